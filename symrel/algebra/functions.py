@@ -1,0 +1,187 @@
+"""Elementary functions of forms, simplified only by identities that hold for every allowed value."""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+
+from flint import fmpz
+
+from symrel.algebra.form import Form
+from symrel.algebra.generators import Atom, Kind
+from symrel.algebra.ratio import ONE, ZERO, Ratio
+from symrel.errors import LimitError, UndefinedError
+
+LARGEST_POWER = 100_000
+LARGEST_EXPANSION = 2_000_000
+"""Terms, or bits of a number, that a power may be expected to have."""
+
+IMAGINARY_UNIT = Atom(Kind.SQRT, (Form.of(-1),))
+
+
+def exp(exponent: Form) -> Form:
+    """e to that power. Whole and half multiples of a logarithm come out as powers."""
+    rest, factor = exponent.held, Form.of(1)
+    for atom in rest.ring.atoms:
+        if atom.kind is Kind.LOG and rest.degrees(atom) == (1, 0):
+            multiple = _constant_term(rest.coefficients(atom)[1])
+            base = atom.arguments[0]
+            whole = math.floor(multiple)
+            halved = multiple - whole == Fraction(1, 2) and base.ratio is not None
+            factor *= power(base, Form.of(whole)) * (sqrt(base) if halved else 1)
+            rest -= Ratio.of(atom) * (multiple if halved else whole)
+    return factor * Form.from_terms([(rest, ONE)])
+
+
+def log(argument: Form) -> Form:
+    """The natural logarithm, split over every factor that is evidently positive."""
+    if not argument:
+        raise UndefinedError("the logarithm of zero")
+    if argument.is_sum and len(argument.top) == 1:
+        [(exponent, coefficient)] = argument.top.items()
+        if all(atom.positive or atom.kind is Kind.LOG for atom in exponent.ring.atoms):
+            positive, rest = _positive_factors(coefficient)
+            logarithms = [_log_atom(Form.of(factor)) * count for factor, count in positive]
+            return Form.sum([Form.of(exponent), *logarithms, _log_atom(Form.of(rest))])
+    return _log_atom(argument)
+
+
+def sqrt(radicand: Form, either_sign: bool = False) -> Form:
+    """The principal square root, or with `either_sign` whichever of the two roots is simpler."""
+    ratio = radicand.ratio
+    if ratio is None:
+        return exp(log(radicand) / 2)
+    if not ratio:
+        return radicand
+    if any(not atom.positive and atom.kind is Kind.SQRT for atom in ratio.ring.atoms):
+        return Form.of(Atom(Kind.SQRT, (radicand,)))  # perhaps complex, so nothing may come out
+    positive, rest = _positive_factors(ratio)
+    root = Form.of(1)
+    for factor, count in positive:
+        root *= factor ** (count // 2)
+        if count % 2:
+            root *= Ratio.of(Atom(Kind.SQRT, (Form.of(factor),), positive=True))
+    sign, unsigned = rest.factors()
+    inside = Ratio.of(sign)
+    for factor, count in unsigned:
+        root *= (Form.of(factor) if either_sign else absolute(Form.of(factor))) ** (count // 2)
+        inside *= factor ** (count % 2)
+    return root if inside == ONE else root * Ratio.of(Atom(Kind.SQRT, (Form.of(inside),)))
+
+
+def power(base: Form, exponent: Form) -> Form:
+    whole = exponent.integer
+    if whole is not None:
+        _check_power(base, abs(whole))
+        return base**whole
+    if not base:
+        if exponent.evident_sign() != 1:
+            raise UndefinedError("zero to a power that need not be positive")
+        return base
+    doubled = (2 * exponent).integer
+    if doubled is not None:
+        return power(base, Form.of(doubled // 2)) * sqrt(base)
+    return exp(exponent * log(base))
+
+
+def cos(angle: Form) -> Form:
+    turn = angle * Ratio.of(IMAGINARY_UNIT)
+    return (exp(turn) + exp(-turn)) / 2
+
+
+def sin(angle: Form) -> Form:
+    turn = angle * Ratio.of(IMAGINARY_UNIT)
+    return (exp(turn) - exp(-turn)) / (2 * Ratio.of(IMAGINARY_UNIT))
+
+
+def absolute(argument: Form) -> Form:
+    sign = argument.evident_sign()
+    if sign is not None:
+        return argument * sign
+    return Form.of(Atom(Kind.ABS, (min(argument, -argument, key=lambda form: repr(form).count("(-")),)))
+
+
+def floor(argument: Form) -> Form:
+    number = argument.number
+    return Form.of(Atom(Kind.FLOOR, (argument,)) if number is None else math.floor(number))
+
+
+def gamma(argument: Form) -> Form:
+    """Euler's gamma function, with whole steps taken out so that its recurrence needs no proof."""
+    whole = argument.integer
+    if whole is not None:
+        if whole < 1:
+            raise UndefinedError("the factorial of a negative whole number")
+        if whole > LARGEST_POWER:
+            raise LimitError(f"a factorial beyond {LARGEST_POWER:,} is too large")
+        return Form.of(math.factorial(whole - 1))
+    steps = 0 if argument.ratio is None else math.floor(_constant_term(argument.ratio))
+    if abs(steps) > 100:
+        steps = 0
+    base = argument - steps
+    value = Form.of(Atom(Kind.GAMMA, (base,), positive=base.evident_sign() == 1))
+    for step in range(steps):
+        value *= base + step
+    for step in range(steps, 0):
+        value /= base + step
+    return value
+
+
+def binomial(count: Form, chosen: Form) -> Form:
+    for lower in (chosen.integer, (count - chosen).integer):
+        if lower is None:
+            continue
+        upper = count.integer
+        if lower < 0:
+            return Form.of(0)
+        if lower > LARGEST_POWER or (upper is None and lower > 1000):
+            raise LimitError("this binomial coefficient is too large")
+        if upper is not None and upper >= 0:
+            return Form.of(math.comb(upper, lower))
+        return math.prod((count - step for step in range(lower)), start=Form.of(1)) / math.factorial(lower)
+    return gamma(count + 1) / (gamma(chosen + 1) * gamma(count - chosen + 1))
+
+
+def _check_power(base: Form, exponent: int) -> None:
+    size = 0
+    if exponent <= LARGEST_POWER:
+        polynomials = [side for part in base.parts for side in (part.top, part.bottom) if len(side)]
+        terms = max(len(base.top), len(base.bottom), *map(len, polynomials))
+        degree = max(len(base.top), *(int(each.total_degree()) for each in polynomials))
+        variables = len(base.generators) + len(base.top) - 1
+        bits = max(int(each.leading_coefficient().bit_length()) for each in polynomials) + terms - 1
+        count = min(math.comb(exponent + terms - 1, exponent), math.comb(degree * exponent + variables, variables))
+        size = max(count, bits * exponent, count * bits * exponent // 1000)
+    if exponent > LARGEST_POWER or (size > LARGEST_EXPANSION and exponent > 2):
+        shown = f"{exponent:,}" if exponent < 10**12 else "this exponent"
+        raise LimitError(f"raising to the power {shown} gives a result too large to hold")
+
+
+def _log_atom(argument: Form) -> Form:
+    number = argument.number
+    if number == 1:
+        return Form.of(0)
+    return Form.of(Atom(Kind.LOG, (argument,), positive=(argument - 1).evident_sign() == 1))
+
+
+def _constant_term(ratio: Ratio) -> Fraction:
+    if not ratio.bottom.is_constant():
+        return Fraction(0)
+    return ratio.replace(dict.fromkeys(ratio.ring.generators, ZERO)).number or Fraction(0)
+
+
+def _positive_factors(ratio: Ratio) -> tuple[list[tuple[Ratio, int]], Ratio]:
+    """The evidently positive factors, small primes among them, and the product of the others."""
+    content, factors = ratio.factors()
+    positive = [
+        (Ratio.of(int(prime)), direction * int(count))
+        for whole, direction in ((abs(content.numerator), 1), (content.denominator, -1))
+        for prime, count in fmpz(whole).factor_smooth(20)
+    ]
+    rest = Ratio.of(1 if content > 0 else -1)
+    for factor, count in factors:
+        if factor.evident_sign() == 1:
+            positive.append((factor, count))
+        else:
+            rest *= factor**count
+    return positive, rest

@@ -1,0 +1,100 @@
+"""The variables of our polynomials: symbols, and atoms such as log(x) that no polynomial can express."""
+
+from __future__ import annotations
+
+import re
+from enum import StrEnum
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from symrel.algebra.form import Form
+
+
+class Generator:
+    """A polynomial variable. Its key is its identity, and sorts an atom after all that it contains."""
+
+    __slots__ = ("_hash", "key", "positive", "symbols")
+    key: tuple[int, str]
+    positive: bool
+    symbols: frozenset[Symbol]
+    _hash: int
+
+    def __eq__(self, other: object) -> bool:
+        return self is other or (isinstance(other, Generator) and self.key == other.key)
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __lt__(self, other: Generator) -> bool:
+        return self.key < other.key
+
+
+class Symbol(Generator):
+    """A real variable, by default one that is never negative."""
+
+    __slots__ = ("name",)
+
+    def __init__(self, name: str, positive: bool = True) -> None:
+        self.name = name
+        self.positive = positive
+        padded = re.sub(r"\d+", lambda digits: digits[0].rjust(9, "0"), name)  # l2 sorts before l10
+        self.key = (0, f"{padded} {name} {positive}")
+        self._hash = hash(self.key)
+        self.symbols = frozenset([self])
+
+    def __reduce__(self) -> tuple[type[Symbol], tuple[str, bool]]:
+        return Symbol, (self.name, self.positive)
+
+    def __repr__(self) -> str:
+        return self.name if self.positive else f"{self.name}~"
+
+
+class Kind(StrEnum):
+    SQRT = "sqrt"
+    """The principal square root of a polynomial."""
+    LOG = "log"
+    ABS = "abs"
+    FLOOR = "floor"
+    GAMMA = "gamma"
+    MODE = "mode"
+    """The inverse Laplace transform of s^index / P(s). Arguments: the time, then the coefficients of the
+    monic, irreducible P below its leading one, lowest first."""
+    INTEGRAL = "integral"
+    """Arguments: integrand, lower bound, upper bound."""
+    HELD = "held"
+    """Any form, standing in as one variable where only polynomials will do."""
+
+
+class Atom(Generator):
+    """A function of forms, treated as one more variable."""
+
+    __slots__ = ("arguments", "index", "kind")
+
+    def __init__(
+        self, kind: Kind, arguments: tuple[Form, ...], index: int = 0, positive: bool = False
+    ) -> None:
+        self.kind = kind
+        self.arguments = arguments
+        self.index = index
+        self.positive = positive
+        depth = max((inner.key[0] for form in arguments for inner in form.generators), default=0)
+        self.key = (depth + 1, f"{kind}{index or ''}{arguments!r}")
+        self._hash = hash(self.key)
+        self.symbols = frozenset().union(*(form.symbols for form in arguments))
+        if kind is Kind.INTEGRAL:
+            self.symbols -= {integration_variable(index)}
+
+    def __reduce__(self) -> tuple[type[Atom], tuple[Kind, tuple[Form, ...], int, bool]]:
+        return Atom, (self.kind, self.arguments, self.index, self.positive)
+
+    def __repr__(self) -> str:
+        return self.key[1]
+
+
+def integration_variable(index: int) -> Symbol:
+    """The bound variable of the integral atom with that index. No user's name starts with '#'."""
+    return Symbol(f"#x{index}")
+
+
+def is_atom(generator: Generator, kind: Kind) -> bool:
+    return isinstance(generator, Atom) and generator.kind is kind

@@ -1,0 +1,274 @@
+"""Rational functions, always in lowest terms."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from fractions import Fraction
+
+from symrel.algebra.generators import Generator, Symbol
+from symrel.algebra.ring import Polynomial, Ring, joint_ring, ring_of
+from symrel.errors import UndefinedError
+
+Monomial = tuple[tuple[Generator, int], ...]
+_Terms = dict[tuple[int, ...], int]
+
+
+class Ratio:
+    """A quotient of coprime integer polynomials, in the smallest ring that holds them.
+
+    The form is canonical, so `==` is mathematical equality for independent generators.
+    """
+
+    __slots__ = ("_text", "bottom", "ring", "top")
+
+    def __init__(self, ring: Ring, top: Polynomial, bottom: Polynomial | None = None) -> None:
+        """Take coprime polynomials. For any others, use `reduced`."""
+        if bottom is None or top.is_zero():
+            bottom = ring.context.constant(1)
+        elif bottom.leading_coefficient() < 0:
+            top, bottom = -top, -bottom
+        if ring.generators:
+            degrees = zip(ring.generators, top.degrees(), bottom.degrees(), strict=True)
+            used = [generator for generator, above, below in degrees if above > 0 or below > 0]
+            if len(used) < len(ring.generators):
+                smaller = ring_of(used)
+                ring, top, bottom = smaller, smaller.adopt(top, ring), smaller.adopt(bottom, ring)
+        self.ring = ring
+        self.top = top
+        self.bottom: Polynomial = bottom
+        self._text = ""
+
+    @staticmethod
+    def reduced(ring: Ring, top: Polynomial, bottom: Polynomial) -> Ratio:
+        if bottom.is_zero():
+            raise UndefinedError("division by zero")
+        common = top.gcd(bottom)
+        return Ratio(ring, top, bottom) if common.is_one() else Ratio(ring, top / common, bottom / common)
+
+    @staticmethod
+    def of(value: Ratio | Generator | Fraction | int) -> Ratio:
+        if isinstance(value, Ratio):
+            return value
+        if isinstance(value, Generator):
+            ring = ring_of([value])
+            return Ratio(ring, ring.context.gen(0))
+        constant = _NUMBERS.context.constant
+        return Ratio(_NUMBERS, constant(value.numerator), constant(value.denominator))
+
+    def __bool__(self) -> bool:
+        return not self.top.is_zero()
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Ratio):
+            return NotImplemented
+        same_ring = self.ring is other.ring or self.ring.generators == other.ring.generators
+        return same_ring and self.top == other.top and self.bottom == other.bottom
+
+    def __hash__(self) -> int:
+        return hash(repr(self))
+
+    def __repr__(self) -> str:
+        if not self._text:
+            self._text = f"({self.top})/({self.bottom}) in {list(self.ring.generators)}"
+        return self._text
+
+    def __reduce__(self) -> tuple[object, tuple[tuple[Generator, ...], _Terms, _Terms]]:
+        return _restore, (self.ring.generators, _plain_terms(self.top), _plain_terms(self.bottom))
+
+    @property
+    def symbols(self) -> frozenset[Symbol]:
+        return self.ring.symbols
+
+    @property
+    def number(self) -> Fraction | None:
+        """The value, if it is a rational number."""
+        if self.ring.generators:
+            return None
+        return Fraction(int(self.top.leading_coefficient()), int(self.bottom.leading_coefficient()))
+
+    @property
+    def numerator(self) -> Ratio:
+        return Ratio(self.ring, self.top)
+
+    @property
+    def denominator(self) -> Ratio:
+        return Ratio(self.ring, self.bottom)
+
+    @property
+    def size(self) -> int:
+        return len(self.top) + len(self.bottom)
+
+    def inside(self, ring: Ring) -> tuple[Polynomial, Polynomial]:
+        return ring.adopt(self.top, self.ring), ring.adopt(self.bottom, self.ring)
+
+    def _paired(self, other: Ratio) -> tuple[Ring, Polynomial, Polynomial, Polynomial, Polynomial]:
+        ring = self.ring if self.ring is other.ring else joint_ring(self.ring, other.ring)
+        return (ring, *self.inside(ring), *other.inside(ring))
+
+    def __neg__(self) -> Ratio:
+        return Ratio(self.ring, -self.top, self.bottom)
+
+    def __add__(self, other: Ratio | Fraction | int) -> Ratio:
+        other = Ratio.of(other)
+        if not (self and other):
+            return self or other
+        ring, a, b, c, d = self._paired(other)
+        if b.is_one() and d.is_one():
+            return Ratio(ring, a + c, b)
+        shared = b.gcd(d)
+        b, d = b / shared, d / shared
+        top = a * d + c * b
+        common = top.gcd(shared)  # only the shared part of the denominators can cancel
+        return Ratio(ring, top / common, b * d * (shared / common))
+
+    __radd__ = __add__
+
+    def __sub__(self, other: Ratio | Fraction | int) -> Ratio:
+        return self + -other
+
+    def __rsub__(self, other: Fraction | int) -> Ratio:
+        return -self + other
+
+    def __mul__(self, other: Ratio | Fraction | int) -> Ratio:
+        ring, a, b, c, d = self._paired(Ratio.of(other))
+        if b.is_one() and d.is_one():
+            return Ratio(ring, a * c, b)
+        first, second = a.gcd(d), c.gcd(b)
+        return Ratio(ring, (a / first) * (c / second), (b / second) * (d / first))
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, other: Ratio | Fraction | int) -> Ratio:
+        return self * Ratio.of(other) ** -1
+
+    def __rtruediv__(self, other: Fraction | int) -> Ratio:
+        return self**-1 * other
+
+    def __pow__(self, power: int) -> Ratio:
+        if power >= 0:
+            return Ratio(self.ring, self.top**power, self.bottom**power)
+        if not self:
+            raise UndefinedError("division by zero")
+        return Ratio(self.ring, self.bottom**-power, self.top**-power)
+
+    def degrees(self, generator: Generator) -> tuple[int, int]:
+        """The degrees of numerator and denominator in one generator."""
+        place = self.ring.position.get(generator)
+        if place is None:
+            return 0, 0
+        return int(self.top.degrees()[place]), int(self.bottom.degrees()[place])
+
+    def monomials(self) -> Iterator[tuple[Monomial, int]]:
+        """The terms of the numerator, highest first."""
+        generators = self.ring.generators
+        for powers, coefficient in self.top.terms():
+            used = tuple((each, int(power)) for each, power in zip(generators, powers, strict=True) if power)
+            yield used, int(coefficient)
+
+    def collect(self, generators: Sequence[Generator]) -> dict[tuple[int, ...], Ratio]:
+        """Coefficients by the powers of `generators`, none of which the denominator may hold."""
+        places = [self.ring.position.get(generator) for generator in generators]
+        dropped = set(places)
+        groups: dict[tuple[int, ...], _Terms] = defaultdict(dict)
+        for powers, coefficient in _plain_terms(self.top).items():
+            rest = tuple(0 if place in dropped else power for place, power in enumerate(powers))
+            groups[tuple(0 if place is None else powers[place] for place in places)][rest] = coefficient
+        build = self.ring.context.from_dict
+        return {key: Ratio.reduced(self.ring, build(terms), self.bottom) for key, terms in groups.items()}
+
+    def coefficients(self, generator: Generator) -> list[Ratio]:
+        """Coefficients of a polynomial in `generator`, lowest power first."""
+        groups = self.collect([generator])
+        return [groups.get((power,), ZERO) for power in range(self.degrees(generator)[0] + 1)]
+
+    def factors(self) -> tuple[Fraction, list[tuple[Ratio, int]]]:
+        """The rational content and the irreducible factors; the denominator's have negative powers."""
+        (above, upper), (below, lower) = self.top.factor(), self.bottom.factor()
+        found = [(Ratio(self.ring, factor), int(power)) for factor, power in upper]
+        found += [(Ratio(self.ring, factor), -int(power)) for factor, power in lower]
+        return Fraction(int(above), int(below)), found
+
+    def derivative(self, generator: Generator) -> Ratio:
+        """The partial derivative, with every other generator held fixed."""
+        place = self.ring.position.get(generator)
+        if place is None:
+            return ZERO
+        top, bottom = self.top, self.bottom
+        return Ratio.reduced(self.ring, top.derivative(place) * bottom - top * bottom.derivative(place), bottom**2)
+
+    def replace(self, values: Mapping[Generator, Ratio]) -> Ratio:
+        """Replace generators all at once. It does not look inside atoms."""
+        own = self.ring.generators
+        if not any(generator in values for generator in own):
+            return self
+        images = [values[generator] if generator in values else Ratio.of(generator) for generator in own]
+        ring = common_ring(images)
+        tops, bottoms = zip(*(image.inside(ring) for image in images), strict=True)
+        fractional = [place for place, bottom in enumerate(bottoms) if not bottom.is_one()]
+        heights = [(place, max(self.degrees(own[place]))) for place in fractional]
+        arguments = [*tops, *(bottoms[place] for place in fractional)]
+        top, bottom = (
+            _homogenised(polynomial, heights).compose(*arguments, ctx=ring.context)
+            for polynomial in (self.top, self.bottom)
+        )
+        return Ratio.reduced(ring, top, bottom)
+
+    def evident_sign(self) -> int | None:
+        """1 or -1 where the signs of the coefficients alone settle it, 0 for zero, else None."""
+        if not self:
+            return 0
+        if not all(generator.positive for generator in self.ring.generators):
+            return None
+        above, below = ({c > 0 for c in each.coeffs()} for each in (self.top, self.bottom))
+        if len(above) > 1 or len(below) > 1:
+            return None
+        return 1 if above == below else -1
+
+
+def common_ring(ratios: Iterable[Ratio]) -> Ring:
+    return ring_of(generator for ring in {ratio.ring for ratio in ratios} for generator in ring.generators)
+
+
+def over_common_denominator(ratios: Sequence[Ratio], ring: Ring) -> tuple[list[Polynomial], Polynomial]:
+    pairs = [ratio.inside(ring) for ratio in ratios]
+    common = ring.context.constant(1)
+    for _, bottom in pairs:
+        if not bottom.is_one():
+            common *= bottom / common.gcd(bottom)
+    return [top * (common / bottom) for top, bottom in pairs], common
+
+
+def total(ratios: Iterable[Ratio]) -> Ratio:
+    """The sum, added in pairs so that long sums stay cheap."""
+    level = list(ratios) or [ZERO]
+    while len(level) > 1:
+        level = [a + b for a, b in zip(level[::2], level[1::2], strict=False)] + level[len(level) // 2 * 2 :]
+    return level[0]
+
+
+def _homogenised(polynomial: Polynomial, heights: list[tuple[int, int]]) -> Polynomial:
+    """Give each listed variable a partner, so that the powers of the two always sum to its height."""
+    if not heights:
+        return polynomial
+    wider = polynomial.context().append_gens(*(f"y{place}" for place, _ in heights))
+    return wider.from_dict(
+        {
+            (*powers, *(height - powers[place] for place, height in heights)): coefficient
+            for powers, coefficient in polynomial.terms()
+        }
+    )
+
+
+def _plain_terms(polynomial: Polynomial) -> _Terms:
+    return {tuple(map(int, powers)): int(coefficient) for powers, coefficient in polynomial.terms()}
+
+
+def _restore(generators: tuple[Generator, ...], top: _Terms, bottom: _Terms) -> Ratio:
+    ring = ring_of(generators)
+    return Ratio(ring, ring.context.from_dict(top), ring.context.from_dict(bottom))
+
+
+_NUMBERS = ring_of([])
+ZERO = Ratio.of(0)
+ONE = Ratio.of(1)

@@ -1,0 +1,52 @@
+"""Polynomial rings over the integers: FLINT contexts whose variables are our generators."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import lru_cache
+
+from flint import fmpz_mpoly, fmpz_mpoly_ctx
+
+from symrel.algebra.generators import Atom, Generator, Symbol
+
+Polynomial = fmpz_mpoly
+
+
+class Ring:
+    """Integer polynomials in a sorted tuple of generators. Get one from `ring_of`."""
+
+    __slots__ = ("atoms", "context", "generators", "position", "symbols")
+
+    def __init__(self, generators: tuple[Generator, ...]) -> None:
+        self.generators = generators
+        self.position = {generator: place for place, generator in enumerate(generators)}
+        self.context = fmpz_mpoly_ctx.get(("x", len(generators)), "lex")
+        self.atoms = tuple(generator for generator in generators if isinstance(generator, Atom))
+        self.symbols: frozenset[Symbol] = frozenset().union(*(each.symbols for each in generators))
+
+    def adopt(self, polynomial: Polynomial, source: Ring) -> Polynomial:
+        """The same polynomial in this ring, which must have every generator that it uses."""
+        if source is self:
+            return polynomial
+        if polynomial.is_constant():
+            return self.context.constant(polynomial.leading_coefficient())
+        return polynomial.project_to_context(self.context, mapping=_shared_places(source, self))
+
+
+def ring_of(generators: Iterable[Generator]) -> Ring:
+    return _ring(frozenset(generators))
+
+
+@lru_cache(maxsize=4096)
+def _ring(generators: frozenset[Generator]) -> Ring:
+    return Ring(tuple(sorted(generators)))
+
+
+@lru_cache(maxsize=4096)
+def joint_ring(first: Ring, second: Ring) -> Ring:
+    return ring_of(first.generators + second.generators)
+
+
+@lru_cache(maxsize=4096)
+def _shared_places(source: Ring, target: Ring) -> dict[str | int, str | int]:
+    return {place: target.position[each] for each, place in source.position.items() if each in target.position}

@@ -1,0 +1,122 @@
+"""The sign of a form inside a region, where it can be proved."""
+
+from __future__ import annotations
+
+from symrel.algebra.balls import constant_sign
+from symrel.algebra.form import Form
+from symrel.algebra.generators import Atom, Generator, Kind
+from symrel.algebra.ratio import Ratio
+from symrel.algebra.region import Condition, Interval, Region
+from symrel.errors import UndecidedError
+
+_LARGEST_FACTORED = 2000
+
+
+class SignNeededError(UndecidedError):
+    """The answer depends on the sign of `form`, which varies; the caller may split into cases."""
+
+    def __init__(self, form: Form) -> None:
+        super().__init__("the answer depends on a sign that the parameters leave open")
+        self.form = form
+
+    def __reduce__(self) -> tuple[type[SignNeededError], tuple[Form]]:
+        return SignNeededError, (self.form,)
+
+
+def quick_sign(form: Form, region: Region) -> int | None:
+    """The sign in the interior of the box, from the signs of coefficients. It needs no solver."""
+    sign = form.evident_sign()
+    if sign is not None:
+        return sign
+    if not form.symbols:
+        return constant_sign(form)
+    if any(not atom.positive for exponent in (*form.top, *form.bottom) for atom in exponent.ring.atoms):
+        return None
+    above, below = ({_ratio_sign(each, region) for each in terms.values()} for terms in (form.top, form.bottom))
+    if len(above) > 1 or len(below) > 1 or None in above | below:
+        return None
+    return 1 if above == below else -1
+
+
+def sign(form: Form, region: Region) -> int | None:
+    """The sign throughout the interior of the region, or None if it varies or is unknown."""
+    found = quick_sign(form, region)
+    if found is not None or not is_real(form, region):
+        return found
+    interior = Region(
+        {symbol: Interval(each.low, each.high) for symbol, each in region.bounds.items()},
+        region.conditions
+        + tuple(
+            Condition(Form.of(symbol) - each.high, "<")
+            for symbol, each in region.bounds.items()
+            if each.high is not None and symbol in form.symbols and each.low < each.high
+        ),
+    )
+    for candidate, opposite in ((1, "<="), (-1, ">=")):
+        if is_empty(interior.where(Condition(form, opposite))):
+            return candidate
+    return None
+
+
+def required_sign(form: Form, region: Region) -> int:
+    found = sign(form, region)
+    if found is None:
+        raise SignNeededError(form)
+    return found
+
+
+def real_part_sign(form: Form, region: Region) -> int | None:
+    """The sign of the real part, also of p + q sqrt(d) where d may have either sign."""
+    ratio = form.ratio
+    roots = [atom for atom in ratio.ring.atoms if atom.kind is Kind.SQRT] if ratio else []
+    if ratio is not None and roots and not ratio.degrees(roots[-1])[1]:
+        centre = Form.of(ratio.coefficients(roots[-1])[0])
+        square = (form - centre) ** 2
+        centre_sign = sign(centre, region)
+        if quick_sign(square, region) == -1 or sign(centre**2 - square, region) == 1:
+            return centre_sign
+    return sign(form, region)
+
+
+def is_empty(region: Region) -> bool:
+    """Whether the region is proved to hold no point."""
+    from symrel.algebra import smt  # z3 is slow to load, and most work never needs it
+
+    return smt.solve(region).impossible
+
+
+def is_real(form: Form, region: Region) -> bool:
+    """Whether no square root or logarithm in it is proved to meet a negative argument."""
+    return all(_is_real_atom(atom, region) for atom in form.atoms)
+
+
+def _is_real_atom(atom: Atom, region: Region) -> bool:
+    if atom.kind not in (Kind.SQRT, Kind.LOG):
+        return True
+    argument = atom.arguments[0]
+    found = quick_sign(argument, region)
+    return found == 1 or (found is None and is_empty(region.where(Condition(argument, "<"))))
+
+
+def _ratio_sign(ratio: Ratio, region: Region) -> int | None:
+    found = _stretched(ratio, region).evident_sign()
+    if found is not None or ratio.size > _LARGEST_FACTORED:
+        return found
+    content, factors = ratio.factors()
+    product = 1 if content > 0 else -1
+    for factor, count in factors:
+        found = _stretched(factor, region).evident_sign() if factor.symbols else constant_sign(Form.of(factor))
+        if found is None:
+            return None
+        product *= found ** abs(count)
+    return product
+
+
+def _stretched(ratio: Ratio, region: Region) -> Ratio:
+    """The same function in variables that each run over all positive reals."""
+    images: dict[Generator, Ratio] = {}
+    for symbol, interval in region.bounds.items():
+        if symbol in ratio.ring.position and symbol.positive:
+            x = Ratio.of(symbol)
+            images[symbol] = interval.low + (x if interval.high is None else (interval.high - interval.low) * x / (1 + x))
+    return ratio.replace(images) if ratio.size << len(images) < 1 << 22 else ratio

@@ -1,0 +1,187 @@
+"""Whether conditions can hold together, asked of z3.
+
+Exponentials and atoms become variables that obey some of their true laws. So "impossible" is always
+a proof, while a solution is only a candidate and has to be checked.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import z3
+
+from symrel.algebra.decimals import rounded
+from symrel.algebra.form import Form
+from symrel.algebra.functions import exp
+from symrel.algebra.generators import Atom, Generator, Kind, Symbol
+from symrel.algebra.lattice import Lattice
+from symrel.algebra.ratio import Ratio
+from symrel.algebra.region import Condition, Point, Region
+from symrel.errors import SymrelError
+
+_MILLISECONDS = 3000
+_LARGEST_DEGREE = 200
+_LARGEST_SIZE = 3000
+
+
+@dataclass(frozen=True)
+class Answer:
+    impossible: bool = False
+    candidate: Point | None = None
+
+
+def solve(region: Region, taylor_terms: int = 0) -> Answer:
+    """Look for a point of the region. Every form in it must be real there."""
+    conditions = [*region.conditions, *filter(None, map(_exponentiated, region.conditions))]
+    forms = [condition.form for condition in conditions]
+    forms += [argument for form in forms for atom in form.atoms for argument in _encoded_arguments(atom)]
+    lattice = Lattice(exponent for form in forms for exponent in (*form.top, *form.bottom))
+    if lattice.degree > _LARGEST_DEGREE or sum(form.size for form in forms) > _LARGEST_SIZE:
+        return Answer()
+    encoder = _Encoder(region, lattice)
+    for condition in conditions:
+        encoder.require(condition)
+    encoder.bound_exponentials(taylor_terms)
+    outcome = encoder.solver.check()
+    if outcome != z3.sat:
+        return Answer(impossible=outcome == z3.unsat)
+    model = encoder.solver.model()
+    values = {symbol: model.eval(encoder.variable(symbol), True) for symbol in region.constrained}
+    return Answer(candidate={symbol: _fraction(value) for symbol, value in values.items()})
+
+
+def _encoded_arguments(atom: Atom) -> tuple[Form, ...]:
+    return atom.arguments if atom.kind in (Kind.SQRT, Kind.ABS, Kind.FLOOR, Kind.HELD, Kind.LOG) else ()
+
+
+def _exponentiated(condition: Condition) -> Condition | None:
+    """`u < log(c)` again as `exp(u) < c`, which speaks of the same variables as the exponentials do."""
+    ratio = condition.form.ratio
+    logarithms = [atom for atom in ratio.ring.atoms if atom.kind is Kind.LOG] if ratio else []
+    if ratio is None or not logarithms or ratio.degrees(logarithms[0]) != (1, 0):
+        return None
+    slope = ratio.derivative(logarithms[0])
+    sign = slope.evident_sign()
+    if not sign:
+        return None
+    return Condition((exp(Form.of(ratio / slope)) - 1) * sign, condition.relation)
+
+
+def _fraction(value: Any) -> Fraction:
+    rational = value.approx(30) if z3.is_algebraic_value(value) else value
+    return Fraction(rational.numerator_as_long(), rational.denominator_as_long())
+
+
+class _Encoder:
+    def __init__(self, region: Region, lattice: Lattice) -> None:
+        self.region = region
+        self.lattice = lattice
+        self.context = z3.Context()  # a fresh one keeps answers independent of earlier questions
+        self.solver = z3.SolverFor("QF_NRA", ctx=self.context)
+        self.solver.set(timeout=_MILLISECONDS)
+        self.variables: dict[Generator, Any] = {}
+
+    def require(self, condition: Condition) -> None:
+        top, bottom = self._sides(self._rational(condition.form))
+        signed = top * bottom if self._rational(condition.form).denominator.evident_sign() is None else top
+        zero = self._number(0)
+        self.solver.add(
+            {
+                "<": signed < zero,
+                "<=": signed <= zero,
+                "=": top == zero,
+                "!=": top != zero,
+                ">=": signed >= zero,
+                ">": signed > zero,
+            }[condition.relation]
+        )
+
+    def bound_exponentials(self, taylor_terms: int) -> None:
+        """Tie each y = exp(-x) to its x: order, and the alternating Taylor bounds."""
+        pairs = [
+            (self._value(rate), self.variable(variable))
+            for rate, variable in zip(self.lattice.rates, self.lattice.variables, strict=True)
+        ]
+        for rate, variable in zip(self.lattice.rates, self.lattice.variables, strict=True):
+            if not rate.symbols:
+                self._enclose(self.variable(variable), exp(Form.of(-rate)))
+        one = self._number(1)
+        for (x, y), (other_x, other_y) in itertools.combinations([*pairs, (self._number(0), one)], 2):
+            self.solver.add((x > other_x) == (y < other_y), (x == other_x) == (y == other_y))
+        for x, y in pairs:
+            falling = rising = power = one
+            for degree in range(1, taylor_terms + 1):
+                power = power * x
+                falling = falling + power * self._number(Fraction((-1) ** degree, math.factorial(degree)))
+                rising = rising + power * self._number(Fraction(1, math.factorial(degree)))
+                self.solver.add(z3.Implies(x > 0, z3.And(y > falling if degree % 2 else y < falling, y * rising < 1)))
+
+    def variable(self, generator: Generator) -> Any:
+        if generator not in self.variables:
+            variable = self.variables[generator] = z3.Real(f"x{len(self.variables)}", self.context)
+            if isinstance(generator, Atom):
+                self._describe(variable, generator)
+            elif isinstance(generator, Symbol) and generator.positive:
+                interval = self.region.interval(generator)
+                low = self._number(interval.low)
+                self.solver.add(variable >= low if interval.includes_low else variable > low)
+                if interval.high is not None:
+                    self.solver.add(variable <= self._number(interval.high))
+                if interval.whole:
+                    self.solver.add(z3.Or(variable == 0, variable >= 1))
+        return self.variables[generator]
+
+    def _describe(self, variable: Any, atom: Atom) -> None:
+        if not atom.symbols and atom.kind is not Kind.SQRT:
+            self._enclose(variable, Form.of(atom))
+        if atom.positive:
+            self.solver.add(variable >= 0)
+        for argument in _encoded_arguments(atom):
+            x = self._value(self._rational(argument))
+            self.solver.add(
+                {
+                    Kind.SQRT: z3.And(variable >= 0, variable * variable == x),
+                    Kind.ABS: variable == z3.If(x >= 0, x, -x),
+                    Kind.FLOOR: z3.And(variable <= x, x < variable + 1),
+                    Kind.HELD: variable == x,
+                    Kind.LOG: z3.And(
+                        x > 0, z3.If(x == 1, variable == 0, z3.And(variable < x - 1, x * variable > x - 1))
+                    ),
+                }[atom.kind]
+            )
+
+    def _enclose(self, variable: Any, constant: Form) -> None:
+        try:
+            digits = rounded(constant, 20)
+        except SymrelError:
+            return
+        if abs(digits.adjusted()) < 300:
+            centre = Fraction(digits)
+            margin = abs(centre) / 10**18
+            self.solver.add(variable >= self._number(centre - margin), variable <= self._number(centre + margin))
+
+    def _rational(self, form: Form) -> Ratio:
+        return self.lattice.ratio(form.top) / self.lattice.ratio(form.bottom)
+
+    def _value(self, ratio: Ratio) -> Any:
+        top, bottom = self._sides(ratio)
+        return top / bottom
+
+    def _sides(self, ratio: Ratio) -> tuple[Any, Any]:
+        top, bottom = self._polynomial(ratio.numerator), self._polynomial(ratio.denominator)
+        self.solver.add(bottom != 0)
+        return top, bottom
+
+    def _polynomial(self, polynomial: Ratio) -> Any:
+        terms = [
+            z3.Product(self._number(coefficient), *(self.variable(each) for each, n in monomial for _ in range(n)))
+            for monomial, coefficient in polynomial.monomials()
+        ]
+        return z3.Sum(self._number(0), *terms)
+
+    def _number(self, value: Fraction | int) -> Any:
+        return z3.RatVal(value.numerator, value.denominator, self.context)

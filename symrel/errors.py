@@ -1,0 +1,63 @@
+"""Every error that symrel raises on purpose."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+
+class SymrelError(Exception):
+    """The root of symrel's errors: a cause, and where known its place and a remedy."""
+
+    def __init__(self, cause: str, remedy: str = "") -> None:
+        super().__init__(cause)
+        self.cause = cause
+        self.remedy = remedy
+        self.places: list[str] = []
+        self.excerpt = ""
+
+    def __str__(self) -> str:
+        text = ": ".join([*self.places, self.cause])
+        if self.remedy:
+            text += ("" if text.endswith("?") else ".") + " " + self.remedy
+        return f"{text}\n{self.excerpt}" if self.excerpt else text
+
+
+class InputError(SymrelError):
+    """The input is wrong, and only its author can mend it."""
+
+
+class UndefinedError(InputError):
+    """A formula has no value: it divides by zero, say."""
+
+
+class LimitError(SymrelError):
+    """The work would pass a limit of size, time or method."""
+
+
+class UndecidedError(LimitError):
+    """No exact method applies."""
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Put `place` in front of any symrel error raised inside."""
+    try:
+        yield
+    except SymrelError as error:
+        if place:
+            error.places.insert(0, place)
+        raise
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """A remedy for an unknown word: the nearest choice, or else the list of choices."""
+    known = sorted(choices)
+    folded = {choice.lower(): choice for choice in known}
+    nearest = difflib.get_close_matches(word.lower(), folded, n=1, cutoff=0.5)
+    if nearest:
+        return f"Did you mean '{folded[nearest[0]]}'?"
+    if not known:
+        return ""
+    return "Known here: " + ", ".join(known[:12]) + (", ..." if len(known) > 12 else ".")

@@ -1,0 +1,82 @@
+"""The built-in functions: their arguments, and the variables that they bind."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from symrel.formula.tree import Arrow, Call, Name, Node, walk
+
+USAGE = {
+    "abs": "abs(x)",
+    "above": "above(a)",
+    "below": "below(a)",
+    "binomial": "binomial(n, k)",
+    "cos": "cos(x)",
+    "cosh": "cosh(x)",
+    "diff": "diff(f, x)",
+    "exp": "exp(x)",
+    "factorial": "factorial(n)",
+    "floor": "floor(x)",
+    "integrate": "integrate(f, x, a, b)",
+    "inverse_laplace": "inverse_laplace(f)",
+    "laplace": "laplace(f)",
+    "limit": "limit(f, x -> a, ...)",
+    "log": "log(x)",
+    "max": "max(a, b, ...)",
+    "min": "min(a, b, ...)",
+    "rootsum": "rootsum(f, r, polynomial)",
+    "sin": "sin(x)",
+    "sinh": "sinh(x)",
+    "sqrt": "sqrt(x)",
+    "subs": "subs(f, x -> a, ...)",
+    "sum": "sum(f, k, a, b)",
+    "tanh": "tanh(x)",
+    "transpose": "transpose(matrix)",
+}
+NAMING_A_VARIABLE = ("diff", "integrate", "rootsum", "sum")
+TAKING_ARROWS = ("limit", "subs")
+
+
+def is_well_formed(call: Call) -> bool:
+    usage, arguments = USAGE[call.name], call.children
+    count = usage.count(",") + 1
+    if not (len(arguments) >= count - 1 if "..." in usage else len(arguments) == count):
+        return False
+    if call.name in NAMING_A_VARIABLE and not isinstance(arguments[1], Name):
+        return False
+    arrows = [isinstance(each, Arrow) and isinstance(each.children[0], Name) for each in arguments]
+    return arrows == [place > 0 and call.name in TAKING_ARROWS for place in range(len(arguments))]
+
+
+def bound_names(call: Call) -> list[str]:
+    """The variables that a call binds in its first argument."""
+    if call.name in TAKING_ARROWS:
+        variables = [arrow.children[0] for arrow in call.children[1:]]
+    else:
+        variables = list(call.children[1:2]) if call.name in ("integrate", "rootsum", "sum") else []
+    return [variable.name for variable in variables if isinstance(variable, Name)]
+
+
+def free_names(node: Node, bound: frozenset[str] = frozenset()) -> Iterator[Name | Call]:
+    """Each use of a name that is neither bound nor built in."""
+    if isinstance(node, Name) and node.name not in bound and node.name != "oo":
+        yield node
+    if isinstance(node, Call) and node.name not in USAGE:
+        yield node
+    if isinstance(node, Call) and node.name in USAGE and bound_names(node):
+        inner = bound.union(bound_names(node))
+        yield from free_names(node.children[0], inner)
+        for argument in node.children[1 if node.name in TAKING_ARROWS else 2 :]:
+            part = argument.children[1] if isinstance(argument, Arrow) else argument
+            yield from free_names(part, inner if node.name == "rootsum" else bound)
+        return
+    for child in node.children:
+        yield from free_names(child, bound)
+
+
+def counting_names(node: Node) -> set[str]:
+    """Names that stand for whole numbers, because they bound a sum or enter a binomial coefficient."""
+    calls = [each for each in walk(node) if isinstance(each, Call)]
+    counts = [part for each in calls if each.name == "sum" for part in each.children[2:]]
+    counts += [part for each in calls if each.name == "binomial" for part in each.children]
+    return {name.name for count in counts for name in free_names(count)}

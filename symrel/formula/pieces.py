@@ -1,0 +1,183 @@
+"""Text cut into TeX-like pieces, with typography removed: the first pass of the reader.
+
+Plain text, Unicode and LaTeX all come out in one alphabet, and every piece knows its column.
+"""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from symrel.formula.vocabulary import GREEK, GREEK_NAMES, FormulaError
+
+DEEPEST_NESTING = 60
+
+
+class Piece(NamedTuple):
+    text: str
+    column: int
+    spaced: bool = False
+    """Whether white space comes before it."""
+    word: bool = False
+    """Whether it was set in a font of its own, and so is one word."""
+
+
+_PIECE = re.compile(
+    r"""(?P<space>\s+|[\u200b\u2060\ufeff\u2061-\u2064$])
+    |"[^"\n]*"|(?<=[(,])\s*'[^'\n]*'|“[^”\n]*”
+    |\\(?:label|tag\*?|hspace\*?|vspace\*?|phantom)\s*\{[^{}]*\}|\\\\\*?(?:\[[-\d.]+\w\w\])?
+    |\\(?:begin|end)\s*\{[^{}]*\}|\\(?:left|right)\s*\.|\\[a-zA-Z]+|\\.
+    |\*\*|->|<=|>=|==|!=|[⁰¹²³⁴-⁹⁺⁻]+|[₀-₉]+|.""",
+    re.VERBOSE | re.DOTALL,
+)
+_IGNORED = re.compile(
+    r"\\(?:[,;:! \n()\[\]]|q?quad|(?:display|text|script)style|(?:no)?limits|nonumber|notag|allowbreak|relax"
+    r"|[bB]igg?[lrm]?|(?:left|right)\s*\.|(?:neg)?(?:thin|med|thick)space|enspace"
+    r"|(?:label|tag\*?|hspace\*?|vspace\*?|phantom)\s*\{.*"
+    r"|(?:begin|end)\s*\{(?:equation|align|aligned|split|multline|gather|gathered|eqnarray|displaymath)\*?\})",
+    re.DOTALL,
+)
+_SAME = {
+    "-": "− – ‐ ‑",
+    "*": r"× · ⋅ ∗ ∙ \cdot \times \ast \star",
+    "/": r"÷ ⁄ ∕ \div",
+    "^": "**",
+    "=": r"== ≡ \equiv",
+    "~": r"≈ ∼ ≃ ≅ \approx \sim \simeq \cong",
+    "<": r"\lt",
+    ">": r"\gt",
+    "<=": r"≤ ⩽ \le \leq \leqslant",
+    ">=": r"≥ ⩾ \ge \geq \geqslant",
+    "!=": r"≠ \ne \neq",
+    "->": r"→ \to \rightarrow \longrightarrow",
+    "'": r"′ ’",
+    "%": r"\%",
+    "_": r"\_",
+    "|": r"\vert",
+    r"\infty": "∞",
+    r"\sqrt": "√",
+    r"\frac": r"\dfrac \tfrac \cfrac \nicefrac",
+    r"\binom": r"\dbinom \tbinom",
+    r"\bar": r"\overline",
+    r"\hat": r"\widehat",
+    r"\tilde": r"\widetilde",
+    r"\log": r"\ln",
+    r"\mu": "µ",
+    r"\epsilon": r"\varepsilon ϵ",
+    r"\phi": r"\varphi ϕ",
+    r"\theta": r"\vartheta ϑ",
+    r"\{": r"\lbrace",
+    r"\}": r"\rbrace",
+    "[": r"\lbrack",
+    "]": r"\rbrack",
+}
+_PLAINEST = {other: plain for plain, others in _SAME.items() for other in others.split()}
+_PLAINEST |= {letter: "\\" + name for letter, name in GREEK.items()}
+_FONTS = r"\mathrm \mathit \mathbf \mathsf \mathtt \mathcal \text \textrm \textit \operatorname \mbox \boldsymbol".split()
+_ESCAPES = {"\a": "a", "\b": "b", "\t": "t", "\f": "f", "\v": "v", "\r": "r", "\n": "n", "\x1b": "e"}
+_SWALLOWED = re.compile(r"[\a\b\f\v\x1b]|\t(?=au\b|au_|imes|heta|o\b|ext|frac|ilde)|\r(?=ho|ight)|\n(?=u\b|eq?\b)")
+CLOSERS = {"(": ")", "[": "]", "{": "}", r"\{": r"\}", r"\lvert": r"\rvert", r"\lfloor": r"\rfloor"}
+
+
+def is_latex(text: str) -> bool:
+    return bool(re.search(r"[\\{]", re.sub(r'"[^"]*"', "", text)))
+
+
+def cut(text: str) -> list[Piece]:
+    swallowed = _SWALLOWED.search(text)
+    if swallowed:
+        raise FormulaError(
+            f"a control character stands where \\{_ESCAPES[swallowed[0]]} was probably meant",
+            swallowed.start(),
+            "Write LaTeX in single quotes in TOML, and in a raw string in Python.",
+        )
+    pieces = _with_words(list(_scanned(text)))
+    while pieces and pieces[-1].text in (".", ",", ";", r"\\"):
+        pieces.pop()
+    partners(pieces)
+    return _subscripts_first(pieces)
+
+
+def partners(pieces: list[Piece]) -> dict[int, int]:
+    """For each opening bracket, the place of the one that closes it."""
+    found, opened = {}, []
+    for place, piece in enumerate(pieces):
+        if piece.text in CLOSERS:
+            opened.append(place)
+            if len(opened) > DEEPEST_NESTING:
+                raise FormulaError(f"brackets nest more than {DEEPEST_NESTING} deep", piece.column)
+        elif piece.text in CLOSERS.values():
+            if not opened or CLOSERS[pieces[opened[-1]].text] != piece.text:
+                wanted = f"Close the '{pieces[opened[-1]].text}' first." if opened else "Remove it, or open it."
+                raise FormulaError(f"this '{piece.text}' closes nothing", piece.column, wanted)
+            found[opened.pop()] = place
+    if opened:
+        piece = pieces[opened[-1]]
+        raise FormulaError(f"this '{piece.text}' is never closed", piece.column, f"Add '{CLOSERS[piece.text]}'.")
+    return found
+
+
+def bare(piece: Piece) -> str:
+    """The piece as it would stand in a plain name."""
+    return piece.text[1:] if piece.text[1:] in GREEK_NAMES and not piece.word else piece.text
+
+
+def _scanned(text: str) -> Iterator[Piece]:
+    spaced, sized = False, ""
+    for match in _PIECE.finditer(text):
+        found, column = match[0].strip() or match[0], match.start()
+        if match["space"] or _IGNORED.fullmatch(match[0]) or found in (r"\left", r"\right"):
+            spaced, sized = True, found
+            continue
+        if found[0] in "\"'“" and len(found) > 1:
+            texts = [f'"{found[1:-1]}"']
+        elif found[0] in "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻₀₁₂₃₄₅₆₇₈₉":
+            script = unicodedata.normalize("NFKC", found).replace("−", "-")
+            texts = ["_" if "₀" <= found[0] <= "₉" else "^", "{", *script, "}"]
+        elif found == "|" and sized in (r"\left", r"\right"):
+            texts = [r"\lvert" if sized == r"\left" else r"\rvert"]
+        else:
+            if found.startswith("\\\\"):
+                found = "\\\\"
+            elif unicodedata.decomposition(found[0]).startswith("<font>"):  # italic letters from a PDF
+                found = unicodedata.normalize("NFKC", found)
+            texts = [_PLAINEST.get(found, found.replace(" ", ""))]
+        for each in texts:
+            yield Piece(each, column, spaced)
+            spaced, sized = False, ""
+
+
+def _with_words(pieces: list[Piece]) -> list[Piece]:
+    r"""Join `\mathrm{avg}` and `{\rm avg}` into one piece each."""
+    closing, joined, place = partners(pieces), list[Piece](), 0
+    while place < len(pieces):
+        piece, following = pieces[place], pieces[place + 1].text if place + 1 < len(pieces) else ""
+        if piece.text in _FONTS and following:
+            last = closing[place + 1] if following == "{" else place + 1
+        elif piece.text == "{" and following in (r"\rm", r"\it", r"\bf"):
+            last = closing[place]
+        else:
+            joined.append(piece)
+            place += 1
+            continue
+        inner = pieces[place + 2 : last] if last > place + 1 else [pieces[last]]
+        word = "".join(bare(each) for each in inner if each.text not in ("{", "}", *_FONTS))
+        if word:
+            joined.append(Piece(word, piece.column, piece.spaced, word=True))
+        place = last + 1
+    return joined
+
+
+def _subscripts_first(pieces: list[Piece]) -> list[Piece]:
+    """Turn `x^a_b` into `x_b^a`."""
+    closing = partners(pieces)
+    for place, piece in enumerate(pieces):
+        if piece.text == "^":
+            middle = closing.get(place + 1, place + 1) + 1
+            if middle + 1 < len(pieces) and pieces[middle].text == "_" and pieces[place + 1].text != "(":
+                end = closing.get(middle + 1, middle + 1) + 1
+                pieces[place:end] = pieces[middle:end] + pieces[place:middle]
+                closing = partners(pieces)
+    return pieces

@@ -1,0 +1,132 @@
+"""Formulas as written, before any arithmetic."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+
+from flint import fmpz
+
+
+@dataclass(frozen=True, slots=True)
+class Node:
+    children: tuple[Node, ...] = ()
+    column: int = field(default=0, compare=False, kw_only=True)
+
+
+@dataclass(frozen=True, slots=True)
+class Number(Node):
+    """A non-negative decimal, kept as written because its last digit says how it was rounded."""
+
+    text: str = field(kw_only=True)
+
+    @property
+    def last_place(self) -> Fraction:
+        mantissa, _, exponent = self.text.lower().partition("e")
+        return Fraction(10) ** (int(exponent or 0) - len(mantissa.partition(".")[2]))
+
+    @property
+    def value(self) -> Fraction:
+        digits = self.text.lower().partition("e")[0].replace(".", "")
+        return int(fmpz(digits)) * self.last_place  # Python's int refuses very long text
+
+
+@dataclass(frozen=True, slots=True)
+class Name(Node):
+    name: str = field(kw_only=True)
+
+
+@dataclass(frozen=True, slots=True)
+class Text(Node):
+    """A quoted argument, such as the name of a state."""
+
+    text: str = field(kw_only=True)
+
+
+@dataclass(frozen=True, slots=True)
+class Call(Node):
+    name: str = field(kw_only=True)
+
+
+@dataclass(frozen=True, slots=True)
+class Sum(Node):
+    """Subtracted terms are `Negative`."""
+
+
+@dataclass(frozen=True, slots=True)
+class Negative(Node):
+    pass
+
+
+@dataclass(frozen=True, slots=True)
+class Product(Node):
+    pass
+
+
+@dataclass(frozen=True, slots=True)
+class Quotient(Node):
+    pass
+
+
+@dataclass(frozen=True, slots=True)
+class Power(Node):
+    pass
+
+
+@dataclass(frozen=True, slots=True)
+class Arrow(Node):
+    """`x -> a`, in a limit or a substitution."""
+
+
+@dataclass(frozen=True, slots=True)
+class Items(Node):
+    """A list; a matrix is a list of rows."""
+
+
+@dataclass(frozen=True, slots=True)
+class Statement(Node):
+    """`a = b <= c`: the sides are the children."""
+
+    relations: tuple[str, ...] = field(kw_only=True)
+
+
+INFINITY = Name(name="oo")
+
+
+def number(value: Fraction | int) -> Node:
+    top: Node = Number(text=str(fmpz(abs(value.numerator))))
+    if value.denominator != 1:
+        top = Quotient((top, number(value.denominator)))
+    return Negative((top,)) if value < 0 else top
+
+
+def call(name: str, *arguments: Node) -> Call:
+    return Call(arguments, name=name)
+
+
+def added(terms: list[Node]) -> Node:
+    flat = [inner for term in terms for inner in (term.children if isinstance(term, Sum) else (term,))]
+    return Sum(tuple(flat)) if len(flat) > 1 else flat[0] if flat else number(0)
+
+
+def multiplied(factors: list[Node]) -> Node:
+    flat = [inner for each in factors for inner in (each.children if isinstance(each, Product) else (each,))]
+    return Product(tuple(flat)) if len(flat) > 1 else flat[0] if flat else number(1)
+
+
+def walk(node: Node) -> Iterator[Node]:
+    """The node and all below it, in reading order."""
+    pending = [node]
+    while pending:
+        current = pending.pop()
+        yield current
+        pending.extend(reversed(current.children))
+
+
+def rewritten(node: Node, change: Callable[[Node], Node | None]) -> Node:
+    """A copy with each outermost node for which `change` has an answer replaced by that answer."""
+    changed = change(node)
+    if changed is not None or not node.children:
+        return changed or node
+    return replace(node, children=tuple(rewritten(child, change) for child in node.children))
