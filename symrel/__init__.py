@@ -1,0 +1,38 @@
+"""Exact, symbolic derivations for reliability engineering, and a referee for formulas."""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from symrel.api.results import Check, Result
+    from symrel.api.study import Study, assert_holds, check, load
+    from symrel.api.system import System
+    from symrel.errors import InputError, LimitError, SymrelError
+
+__all__ = [
+    "Check",
+    "InputError",
+    "LimitError",
+    "Result",
+    "Study",
+    "SymrelError",
+    "System",
+    "assert_holds",
+    "check",
+    "load",
+]
+_MODULES = ("errors", "api.results", "api.study", "api.system")
+
+
+def __getattr__(name: str) -> Any:
+    """Names load on first use, so that `symrel --help` does not wait for the solvers."""
+    for module in _MODULES if name in __all__ else ():
+        if hasattr(found := importlib.import_module(f"symrel.{module}"), name):
+            return getattr(found, name)
+    raise AttributeError(f"module 'symrel' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -15,10 +15,11 @@ class SymrelError(Exception):
         self.cause = cause
         self.remedy = remedy
         self.places: list[str] = []
+        self.key = ""
         self.excerpt = ""
 
     def __str__(self) -> str:
-        text = ": ".join([*self.places, self.cause])
+        text = ": ".join(filter(None, [self.key, *self.places, self.cause]))
         if self.remedy:
             text += ("" if text.endswith("?") else ".") + " " + self.remedy
         return f"{text}\n{self.excerpt}" if self.excerpt else text
@@ -46,8 +47,8 @@ def located(place: str) -> Iterator[None]:
     try:
         yield
     except SymrelError as error:
-        if place:
-            error.places.insert(0, place)
+        error.places[:0] = filter(None, [place, error.key])
+        error.key = ""
         raise
 
 

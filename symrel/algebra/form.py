@@ -45,7 +45,9 @@ class Form:
 
     @staticmethod
     def sum(forms: Iterable[Form]) -> Form:
-        listed = list(forms)
+        listed = [form for form in forms if form.top]
+        if len(listed) == 1:
+            return listed[0]
         whole = Form.from_terms(term for form in listed if form.is_sum for term in form.top.items())
         return sum((form for form in listed if not form.is_sum), whole)
 
@@ -75,7 +77,9 @@ class Form:
     def held(self) -> Ratio:
         """The value as a rational function, by holding it in one atom if need be. `Form.of` releases it."""
         ratio = self.ratio
-        return Ratio.of(Atom(Kind.HELD, (self,), positive=self.evident_sign() == 1)) if ratio is None else ratio
+        return (
+            Ratio.of(Atom(Kind.HELD, (self,), positive=self.evident_sign() == 1)) if ratio is None else ratio
+        )
 
     @property
     def numerator(self) -> Form:
@@ -162,6 +166,8 @@ class Form:
 
     def __truediv__(self, other: Form | Ratio | Fraction | int) -> Form:
         other = Form.of(other)
+        if other.ratio:
+            return self * other.ratio**-1
         return _quotient(_product(self.top, other.bottom), _product(self.bottom, other.top))
 
     def __rtruediv__(self, other: Fraction | int) -> Form:
@@ -190,6 +196,10 @@ def _collected(terms: Iterable[tuple[Ratio, Ratio]]) -> Terms:
 def _product(first: Terms, second: Terms) -> Terms:
     if first is _UNIT or second is _UNIT:
         return second if first is _UNIT else first
+    if len(first) == 1 == len(second):
+        [(a, c)], [(b, d)] = first.items(), second.items()
+        product = _rationalised(c * d)
+        return {a + b: product} if product else {}
     return _collected((a + b, c * d) for a, c in first.items() for b, d in second.items())
 
 
@@ -230,7 +240,9 @@ def _rationalised(ratio: Ratio) -> Ratio:
         if above < 2 and below < 1:
             continue
         radicand = atom.arguments[0].held
-        (a, b), (c, d) = (_even_and_odd(side, atom, radicand) for side in (ratio.numerator, ratio.denominator))
+        (a, b), (c, d) = (
+            _even_and_odd(side, atom, radicand) for side in (ratio.numerator, ratio.denominator)
+        )
         if d:
             a, b, c = a * c - b * d * radicand, b * c - a * d, c * c - d * d * radicand
         return _rationalised((a + b * Ratio.of(atom)) / c)

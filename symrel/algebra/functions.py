@@ -150,7 +150,9 @@ def _check_power(base: Form, exponent: int) -> None:
         degree = max(len(base.top), *(int(each.total_degree()) for each in polynomials))
         variables = len(base.generators) + len(base.top) - 1
         bits = max(int(each.leading_coefficient().bit_length()) for each in polynomials) + terms - 1
-        count = min(math.comb(exponent + terms - 1, exponent), math.comb(degree * exponent + variables, variables))
+        count = min(
+            math.comb(exponent + terms - 1, exponent), math.comb(degree * exponent + variables, variables)
+        )
         size = max(count, bits * exponent, count * bits * exponent // 1000)
     if exponent > LARGEST_POWER or (size > LARGEST_EXPANSION and exponent > 2):
         shown = f"{exponent:,}" if exponent < 10**12 else "this exponent"

@@ -26,6 +26,8 @@ class Limit:
     value: Extended
     assumed: tuple[Form, ...] = ()
     """The value holds where none of these is zero."""
+    unproved: str = ""
+    """The evidence, if the limit is not proved to exist."""
 
 
 @dataclass(frozen=True)

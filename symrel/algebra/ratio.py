@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
+from functools import lru_cache
 
 from symrel.algebra.generators import Generator, Symbol
 from symrel.algebra.ring import Polynomial, Ring, joint_ring, ring_of
@@ -53,15 +54,14 @@ class Ratio:
         if isinstance(value, Generator):
             ring = ring_of([value])
             return Ratio(ring, ring.context.gen(0))
-        constant = _NUMBERS.context.constant
-        return Ratio(_NUMBERS, constant(value.numerator), constant(value.denominator))
+        return _number(value.numerator, value.denominator)
 
     def __bool__(self) -> bool:
         return not self.top.is_zero()
 
     def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Ratio):
-            return NotImplemented
+        if self is other or not isinstance(other, Ratio):
+            return self is other
         same_ring = self.ring is other.ring or self.ring.generators == other.ring.generators
         return same_ring and self.top == other.top and self.bottom == other.bottom
 
@@ -131,7 +131,10 @@ class Ratio:
         return -self + other
 
     def __mul__(self, other: Ratio | Fraction | int) -> Ratio:
-        ring, a, b, c, d = self._paired(Ratio.of(other))
+        other = Ratio.of(other)
+        if self is ONE or other is ONE:
+            return other if self is ONE else self
+        ring, a, b, c, d = self._paired(other)
         if b.is_one() and d.is_one():
             return Ratio(ring, a * c, b)
         first, second = a.gcd(d), c.gcd(b)
@@ -195,7 +198,9 @@ class Ratio:
         if place is None:
             return ZERO
         top, bottom = self.top, self.bottom
-        return Ratio.reduced(self.ring, top.derivative(place) * bottom - top * bottom.derivative(place), bottom**2)
+        return Ratio.reduced(
+            self.ring, top.derivative(place) * bottom - top * bottom.derivative(place), bottom**2
+        )
 
     def replace(self, values: Mapping[Generator, Ratio]) -> Ratio:
         """Replace generators all at once. It does not look inside atoms."""
@@ -245,6 +250,11 @@ def total(ratios: Iterable[Ratio]) -> Ratio:
     while len(level) > 1:
         level = [a + b for a, b in zip(level[::2], level[1::2], strict=False)] + level[len(level) // 2 * 2 :]
     return level[0]
+
+
+@lru_cache(maxsize=1024)
+def _number(top: int, bottom: int) -> Ratio:
+    return Ratio(_NUMBERS, _NUMBERS.context.constant(top), _NUMBERS.context.constant(bottom))
 
 
 def _homogenised(polynomial: Polynomial, heights: list[tuple[int, int]]) -> Polynomial:

@@ -43,6 +43,13 @@ class Interval:
         above = value >= self.low if self.includes_low else value > self.low
         return above and (self.high is None or value <= self.high)
 
+    def within(self, other: Interval | None) -> Interval:
+        """The part that also lies in `other`, which decides whether an end at zero belongs to it."""
+        if other is None:
+            return self
+        high = min((each for each in (self.high, other.high) if each is not None), default=None)
+        return replace(self, high=high, includes_low=self.includes_low or other.includes_low)
+
     def __str__(self) -> str:
         end = "oo)" if self.high is None else f"{self.high}]"
         return f"{'[' if self.includes_low else '('}{self.low}, {end}"
@@ -103,7 +110,10 @@ class Region:
         """Seeded rational points of the region: plain ones first, then ever more varied ones."""
         listed = sorted({*symbols, *self.constrained})
         for trial in range(tries if listed else 1):
-            point = {symbol: _sample(self.interval(symbol), symbol, place, trial) for place, symbol in enumerate(listed)}
+            point = {
+                symbol: _sample(self.interval(symbol), symbol, place, trial)
+                for place, symbol in enumerate(listed)
+            }
             if point in self:
                 yield point
 

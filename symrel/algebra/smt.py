@@ -32,6 +32,8 @@ _LARGEST_SIZE = 3000
 class Answer:
     impossible: bool = False
     candidate: Point | None = None
+    certain: bool = False
+    """Whether nothing was left out, so that a solution exists even if the candidate only comes close to it."""
 
 
 def solve(region: Region, taylor_terms: int = 0) -> Answer:
@@ -51,7 +53,26 @@ def solve(region: Region, taylor_terms: int = 0) -> Answer:
         return Answer(impossible=outcome == z3.unsat)
     model = encoder.solver.model()
     values = {symbol: model.eval(encoder.variable(symbol), True) for symbol in region.constrained}
-    return Answer(candidate={symbol: _fraction(value) for symbol, value in values.items()})
+    algebraic = all(atom.kind in (Kind.SQRT, Kind.ABS) for form in forms for atom in form.atoms)
+    certain = algebraic and not lattice.variables and not any(region.interval(each).whole for each in values)
+    return Answer(candidate={symbol: _fraction(value) for symbol, value in values.items()}, certain=certain)
+
+
+def smallest_orders(count: int, gaps: list[tuple[int, ...]], margin: int) -> tuple[int, ...] | None:
+    """Small positive whole numbers w with gap . w >= margin for every gap, or None if there are none."""
+    context = z3.Context()
+    orders = [z3.Real(f"w{place}", context) for place in range(count)]
+    problem = z3.Optimize(ctx=context)
+    problem.add(*(order >= 1 for order in orders))
+    problem.add(
+        *(z3.Sum([k * order for k, order in zip(gap, orders, strict=True)]) >= margin for gap in gaps)
+    )
+    problem.minimize(z3.Sum(orders))
+    if problem.check() == z3.unsat:
+        return None
+    values = [_fraction(problem.model().eval(order, True)) for order in orders]
+    scale = math.lcm(*(value.denominator for value in values))
+    return tuple(int(value * scale) for value in values)
 
 
 def _encoded_arguments(atom: Atom) -> tuple[Form, ...]:
@@ -118,7 +139,9 @@ class _Encoder:
                 power = power * x
                 falling = falling + power * self._number(Fraction((-1) ** degree, math.factorial(degree)))
                 rising = rising + power * self._number(Fraction(1, math.factorial(degree)))
-                self.solver.add(z3.Implies(x > 0, z3.And(y > falling if degree % 2 else y < falling, y * rising < 1)))
+                self.solver.add(
+                    z3.Implies(x > 0, z3.And(y > falling if degree % 2 else y < falling, y * rising < 1))
+                )
 
     def variable(self, generator: Generator) -> Any:
         if generator not in self.variables:
@@ -162,7 +185,9 @@ class _Encoder:
         if abs(digits.adjusted()) < 300:
             centre = Fraction(digits)
             margin = abs(centre) / 10**18
-            self.solver.add(variable >= self._number(centre - margin), variable <= self._number(centre + margin))
+            self.solver.add(
+                variable >= self._number(centre - margin), variable <= self._number(centre + margin)
+            )
 
     def _rational(self, form: Form) -> Ratio:
         return self.lattice.ratio(form.top) / self.lattice.ratio(form.bottom)
@@ -178,7 +203,9 @@ class _Encoder:
 
     def _polynomial(self, polynomial: Ratio) -> Any:
         terms = [
-            z3.Product(self._number(coefficient), *(self.variable(each) for each, n in monomial for _ in range(n)))
+            z3.Product(
+                self._number(coefficient), *(self.variable(each) for each, n in monomial for _ in range(n))
+            )
             for monomial, coefficient in polynomial.monomials()
         ]
         return z3.Sum(self._number(0), *terms)

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from itertools import takewhile
+from typing import cast
 
 from symrel.algebra import functions
 from symrel.algebra.derivative import derivative
@@ -15,13 +17,25 @@ from symrel.algebra.inversion import inverse_laplace, root_sum
 from symrel.algebra.joint import Approach, limit
 from symrel.algebra.laplace import laplace
 from symrel.algebra.limits import substitute_or_approach
-from symrel.algebra.region import Region
-from symrel.algebra.signs import quick_sign, sign
+from symrel.algebra.region import SIGNS, Condition, Region
+from symrel.algebra.signs import quick_sign, required_sign, sign
 from symrel.algebra.summation import closed_sum
 from symrel.errors import InputError, LimitError, UndecidedError, UndefinedError
 from symrel.formula import values
 from symrel.formula.functions import USAGE, bound_names
-from symrel.formula.tree import Call, Items, Name, Negative, Node, Number, Power, Product, Quotient, Sum
+from symrel.formula.tree import (
+    Call,
+    Items,
+    Name,
+    Negative,
+    Node,
+    Number,
+    Power,
+    Product,
+    Quotient,
+    Statement,
+    Sum,
+)
 from symrel.formula.values import Value, extended, finite
 
 MOST_SUMMANDS = 100_000
@@ -56,8 +70,13 @@ class Scope:
 
     def freeing(self, name: str, positive: bool = True) -> tuple[Symbol, Scope]:
         """A variable for `name` that nothing else in scope mentions, and the scope in which it is free."""
-        taken = {symbol.name for other, value in self.bindings.items() if other != name for symbol in value.symbols}
-        symbol = Symbol(next(each for count in range(len(taken) + 1) if (each := name + "'" * count) not in taken), positive)
+        taken = {
+            symbol.name for other, value in self.bindings.items() if other != name for symbol in value.symbols
+        }
+        symbol = Symbol(
+            next(each for count in range(len(taken) + 1) if (each := name + "'" * count) not in taken),
+            positive,
+        )
         return symbol, Scope({**self.bindings, name: Form.of(symbol)}, self.region.without([symbol]))
 
 
@@ -70,6 +89,8 @@ class Evaluator:
     def __init__(self) -> None:
         self.assumed: list[Form] = []
         """Forms that a limit took to be non-zero."""
+        self.unproved: list[str] = []
+        """Why the value may not be relied on as a proof."""
         self.methods: list[str] = []
 
     def named(self, node: Name | Call, scope: Scope) -> Value:
@@ -108,11 +129,18 @@ class Evaluator:
         try:
             return self.value(node, scope.binding(point))
         except UndefinedError as error:
-            symbols = {name: Symbol(f"#{name}", quick_sign(image, scope.region) in (0, 1)) for name, image in point.items()}
+            if not point or type(error) is not UndefinedError:
+                raise
+            symbols = {
+                name: Symbol(f"#{name}", quick_sign(image, scope.region) in (0, 1))
+                for name, image in point.items()
+            }
             free = scope.binding({name: Form.of(symbol) for name, symbol in symbols.items()})
             images = {symbols[name]: image for name, image in point.items()}
             try:
-                return values.mapped(self.value(node, free), lambda form: substitute_or_approach(form, images, scope.region))
+                return values.mapped(
+                    self.value(node, free), lambda form: substitute_or_approach(form, images, scope.region)
+                )
             except (UndefinedError, LimitError):
                 raise error from None
 
@@ -126,14 +154,22 @@ class Evaluator:
             case "max" | "min":
                 best, *others = (self.form(argument, scope) for argument in node.children)
                 for other in others:
-                    best = (best + other + _absolute(best - other, scope.region) * (1 if node.name == "max" else -1)) / 2
+                    best = (
+                        best
+                        + other
+                        + _absolute(best - other, scope.region) * (1 if node.name == "max" else -1)
+                    ) / 2
                 return best
+            case "cases":
+                return self._chosen(node.children, scope)
             case "transpose":
                 return values.transposed(self.value(first, scope))
             case "subs":
                 return self._substitution(node, scope)
             case "limit":
-                return self._limit(node, bound_names(node), [arrow.children[1] for arrow in node.children[1:]], scope)
+                return self._limit(
+                    node, bound_names(node), [arrow.children[1] for arrow in node.children[1:]], scope
+                )
             case "diff":
                 return self._derivative(node, scope)
             case "integrate":
@@ -151,14 +187,40 @@ class Evaluator:
                 self.note("Laplace transform, term by term")
                 return values.mapped(self.value(first, inner), lambda form: laplace(form, time, inner[""]))
             case "inverse_laplace":
-                variable, inner = scope.binding({"": scope[self.time_name]}).freeing(self.laplace_name, positive=False)
+                variable, inner = scope.binding({"": scope[self.time_name]}).freeing(
+                    self.laplace_name, positive=False
+                )
                 self.note("inversion by partial fractions")
-                return values.mapped(self.value(first, inner), lambda form: inverse_laplace(form, variable, inner[""]))
+                return values.mapped(
+                    self.value(first, inner), lambda form: inverse_laplace(form, variable, inner[""])
+                )
         raise InputError(f"{node.name}(...) can only be the target of a limit")
 
     def note(self, method: str) -> None:
         if method not in self.methods:
             self.methods.append(method)
+
+    def condition(self, statement: Statement, scope: Scope) -> list[Condition]:
+        if "~" in statement.relations:
+            raise InputError("a condition cannot use ~")
+        sides = [self.form(side, scope) for side in statement.children]
+        return [
+            Condition(sides[k] - sides[k + 1], relation) for k, relation in enumerate(statement.relations)
+        ]
+
+    def _chosen(self, parts: tuple[Node, ...], scope: Scope) -> Value:
+        """The first value whose conditions, which follow it, all hold."""
+        for place, part in enumerate(parts):
+            if not isinstance(part, Statement):
+                statements = takewhile(lambda each: isinstance(each, Statement), parts[place + 1 :])
+                conditions = (
+                    each
+                    for statement in statements
+                    for each in self.condition(cast(Statement, statement), scope)
+                )
+                if all(required_sign(each.form, scope.region) in SIGNS[each.relation] for each in conditions):
+                    return self.value(part, scope)
+        raise UndefinedError("none of the cases applies")
 
     def _substitution(self, node: Call, scope: Scope) -> Value:
         targets = [self.value(arrow.children[1], scope) for arrow in node.children[1:]]
@@ -175,7 +237,9 @@ class Evaluator:
             side = {"above": 1, "below": -1}.get(target.name, 0) if isinstance(target, Call) else 0
             place = extended(self.value(target.children[0] if side else target, scope))
             sides = (side,) if side else _sides(place, Symbol(name), scope.region)
-            positive = place == Infinity() or (isinstance(place, Form) and _direction(place, scope.region, sides) == 1)
+            positive = place == Infinity() or (
+                isinstance(place, Form) and _direction(place, scope.region, sides) == 1
+            )
             symbol, inner = inner.freeing(name, positive)
             approaches.append(Approach(symbol, place, sides))
         variables = {approach.symbol for approach in approaches}
@@ -186,6 +250,7 @@ class Evaluator:
         def of_form(form: Form) -> Extended:
             found = limit(form, approaches, inner.region)
             self.assumed.extend(found.assumed)
+            self.unproved.extend(filter(None, [found.unproved]))
             return found.value
 
         return values.mapped(self.value(node.children[0], inner), of_form)
@@ -204,20 +269,31 @@ class Evaluator:
 
     def _integral(self, node: Call, scope: Scope) -> Value:
         lower, upper = (extended(self.value(bound, scope)) for bound in node.children[2:])
-        positive = all(bound == Infinity() or (isinstance(bound, Form) and sign(bound, scope.region) in (0, 1)) for bound in (lower, upper))
+        positive = all(
+            bound == Infinity() or (isinstance(bound, Form) and sign(bound, scope.region) in (0, 1))
+            for bound in (lower, upper)
+        )
         symbol, inner = scope.freeing(bound_names(node)[0], positive)
         self.note("exact integration")
         return integrate(self.form(node.children[0], inner), symbol, lower, upper, inner.region)
 
     def _sum(self, node: Call, scope: Scope) -> Value:
-        name, first, last = bound_names(node)[0], self.form(node.children[2], scope), extended(self.value(node.children[3], scope))
-        if any(isinstance(bound, Form) and not bound.symbols and bound.integer is None for bound in (first, last)):
+        name, first, last = (
+            bound_names(node)[0],
+            self.form(node.children[2], scope),
+            extended(self.value(node.children[3], scope)),
+        )
+        if any(
+            isinstance(bound, Form) and not bound.symbols and bound.integer is None for bound in (first, last)
+        ):
             raise UndefinedError("the bounds of a sum must be whole numbers")
         count = None if isinstance(last, Infinity) else (last - first + 1).integer
         if last == Infinity(-1) or (count is not None and count < 0):
             raise UndefinedError("this sum ends before it starts")
         if count is not None and count <= MOST_SUMMANDS:
-            return values.sum_of([self.value(node.children[0], scope.binding({name: first + k})) for k in range(count)])
+            return values.sum_of(
+                [self.value(node.children[0], scope.binding({name: first + k})) for k in range(count)]
+            )
         index, inner = scope.freeing(name, positive=quick_sign(first, scope.region) in (0, 1))
         try:
             return closed_sum(self.form(node.children[0], inner), index, first, last, inner.region)

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
 from symrel.algebra.form import Form
 from symrel.algebra.functions import IMAGINARY_UNIT
-from symrel.algebra.generators import Atom, Generator, Kind, Symbol, integration_variable
+from symrel.algebra.generators import Atom, Generator, Kind, Symbol, integration_variable, is_atom
 from symrel.algebra.infinity import Infinity
 from symrel.algebra.inversion import ROOT, mode_polynomial
 from symrel.algebra.lattice import Lattice, Terms
@@ -29,6 +29,7 @@ from symrel.formula.tree import (
     added,
     call,
     multiplied,
+    negative,
     number,
     walk,
 )
@@ -39,8 +40,11 @@ _LARGEST_FACTORED = 400
 _LARGEST_COMBINED_DEGREE = 40
 
 
-def expressed(value: Value) -> Node:
-    return _Writer({symbol.name for form in forms_in(value) for symbol in form.symbols}).value(value)
+def expressed(value: Value, variable: Symbol | None = None) -> Node:
+    """With `variable`, polynomials are ordered by its powers, as transforms are."""
+    return _Writer({symbol.name for form in forms_in(value) for symbol in form.symbols}, variable).value(
+        value
+    )
 
 
 def shown(value: Value) -> str:
@@ -54,7 +58,9 @@ def expressed_condition(condition: Condition) -> Statement:
     if ratio is None or not ratio.bottom.is_constant():
         return Statement((expressed(condition.form), number(0)), relations=(condition.relation,))
     terms = [(_from_monomial(monomial) * abs(count), count > 0) for monomial, count in ratio.monomials()]
-    left, right = (Form.of(total(term for term, positive in terms if positive == side)) for side in (True, False))
+    left, right = (
+        Form.of(total(term for term, positive in terms if positive == side)) for side in (True, False)
+    )
     relation = condition.relation
     if not left.symbols:
         left, right, relation = right, left, relation.translate(str.maketrans("<>", "><"))
@@ -70,6 +76,19 @@ def _from_monomial(monomial: Monomial) -> Ratio:
     for generator, power in monomial:
         product *= Ratio.of(generator) ** power
     return product
+
+
+def _with_one_root(form: Form) -> Form:
+    """The normal form splits sqrt(a b); join the roots again where they only ever stand together."""
+    roots = [each for each in sorted(form.generators) if is_atom(each, Kind.SQRT) and each.positive]
+    if len(roots) < 2 or any(len(set(powers)) > 1 for part in form.parts for powers in part.collect(roots)):
+        return form
+    radicand = Form.of(_from_monomial(tuple((root, 2) for root in roots)))
+    images = dict.fromkeys(roots, ONE) | {roots[0]: Ratio.of(Atom(Kind.SQRT, (radicand,), positive=True))}
+    top, bottom = (
+        {a.replace(images): b.replace(images) for a, b in terms.items()} for terms in (form.top, form.bottom)
+    )
+    return Form(top, bottom)
 
 
 class _Fraction:
@@ -91,16 +110,20 @@ class _Fraction:
         top, bottom = abs(self.content.numerator), self.content.denominator
         above = [*([number(top)] if top != 1 else []), *self.above]
         below = [*([number(bottom)] if bottom != 1 else []), *self.below]
-        if not above:
-            above, tail = tail, []
-        body = multiplied([Quotient((multiplied(above), multiplied(below))), *tail] if below else above + tail)
+        if not above or not self.below:
+            above, tail = above + tail, []
+        body = multiplied(
+            [Quotient((multiplied(above), multiplied(below))), *tail] if below else above + tail
+        )
         if self.content > 0:
             return body
-        return added([_negated(term) for term in body.children]) if isinstance(body, Sum) else Negative((body,))
+        return (
+            added([negative(term) for term in body.children]) if isinstance(body, Sum) else Negative((body,))
+        )
 
 
-def _negated(node: Node) -> Node:
-    return node.children[0] if isinstance(node, Negative) else Negative((node,))
+def _flat(terms: list[Node]) -> list[Node]:
+    return [inner for term in terms for inner in (term.children if isinstance(term, Sum) else (term,))]
 
 
 def _positive_first(terms: list[Node]) -> Node:
@@ -109,7 +132,8 @@ def _positive_first(terms: list[Node]) -> Node:
 
 
 class _Writer:
-    def __init__(self, taken: set[str]) -> None:
+    def __init__(self, taken: set[str], variable: Symbol | None) -> None:
+        self.variable = variable
         self.taken = taken
         self.written: dict[tuple[Generator, int], Node] = {}
         self.root = self._fresh("r", "z", "w")
@@ -125,16 +149,21 @@ class _Writer:
         if isinstance(value, Infinity):
             return INFINITY if value.sign > 0 else Negative((INFINITY,))
         if isinstance(value, Family):
-            names = (tuple(Name(name=n) if n.isidentifier() else Text(text=n) for n in each) for each in value.sets)
+            names = (
+                tuple(Name(name=n) if n.isidentifier() else Text(text=n) for n in each) for each in value.sets
+            )
             return Items(tuple(map(Items, names)))
         return Items(tuple(map(self.value, value))) if isinstance(value, tuple) else self.form(value)
 
     def form(self, form: Form) -> Node:
+        form = _with_one_root(form)
         if form.ratio is not None:
             return self.terms(form.top)
         lattice = Lattice([*form.top, *form.bottom])
         plain_exponents = not any(exponent.ring.atoms for exponent in lattice.powers)
-        termwise = self.terms(form.top) if form.is_sum else Quotient((self.terms(form.top), self.terms(form.bottom)))
+        termwise = (
+            self.terms(form.top) if form.is_sum else Quotient((self.terms(form.top), self.terms(form.bottom)))
+        )
         if not plain_exponents or lattice.degree > _LARGEST_COMBINED_DEGREE or form.size > _LARGEST_FACTORED:
             return termwise
         combined = self._combined(lattice.ratio(form.top) / lattice.ratio(form.bottom), lattice)
@@ -173,10 +202,15 @@ class _Writer:
                 continue
             decay, turn = exponent.coefficients(IMAGINARY_UNIT)
             if turn.top.leading_coefficient() > 0:
-                waves = {"cos": coefficient + terms[mirror], "sin": Form.of((coefficient - terms[mirror]) * unit).held}
+                waves = {
+                    "cos": coefficient + terms[mirror],
+                    "sin": Form.of((coefficient - terms[mirror]) * unit).held,
+                }
                 for name, amplitude in waves.items():
-                    written += self._with_modes(amplitude, [*self._exponential(decay), call(name, self.ratio(turn))])
-        return _positive_first(written) if ZERO not in terms else added(written)
+                    written += self._with_modes(
+                        amplitude, [*self._exponential(decay), call(name, self.ratio(turn))]
+                    )
+        return _positive_first(_flat(written))
 
     def _exponential(self, exponent: Ratio) -> list[Node]:
         powers: list[Node] = []
@@ -209,25 +243,36 @@ class _Writer:
         outside, inside = _Fraction(content), _Fraction(Fraction(1))
         for factor, power in factors:
             (inside if ROOT in factor.symbols else outside).times(self.polynomial(factor), power)
-        wave = call("exp", multiplied([self.root, self.form(mode.arguments[0])] if mode.arguments[0] != Form.of(1) else [self.root]))
-        return outside.node([*after, call("rootsum", inside.node([wave]), self.root, self.polynomial(monic.numerator))])
+        wave = call(
+            "exp",
+            multiplied(
+                [self.root, self.form(mode.arguments[0])] if mode.arguments[0] != Form.of(1) else [self.root]
+            ),
+        )
+        return outside.node(
+            [*after, call("rootsum", inside.node([wave]), self.root, self.polynomial(monic.numerator))]
+        )
 
-    def ratio(self, ratio: Ratio, after: Iterable[Node] = ()) -> Node:
+    def ratio(self, ratio: Ratio, after: Sequence[Node] = ()) -> Node:
         if not ratio:
             return number(0)
         lowered = []
         for atom in ratio.ring.atoms:  # the normal form keeps roots out of denominators, at a price
-            if atom.kind is Kind.SQRT and atom.symbols and (raised := Form.of(ratio * Ratio.of(atom)).held).size < ratio.size:
+            if (
+                atom.kind is Kind.SQRT
+                and atom.symbols
+                and (raised := Form.of(ratio * Ratio.of(atom)).held).size < ratio.size
+            ):
                 ratio = raised
                 lowered.append(self._generator(atom, 1))
-        content, factors = self._factored(ratio)
+        content, factors = self._factored(ratio, absorb_sign=not after and not ratio.ring.atoms)
         fraction = _Fraction(content)
         for factor, power in factors:
             fraction.times(self.polynomial(factor), power)
         fraction.below += lowered
         return fraction.node(after)
 
-    def _factored(self, ratio: Ratio) -> tuple[Fraction, list[tuple[Ratio, int]]]:
+    def _factored(self, ratio: Ratio, absorb_sign: bool = False) -> tuple[Fraction, list[tuple[Ratio, int]]]:
         """Factors where they are no longer than the whole, each turned the way that reads as positive."""
         content, found = Fraction(1), []
         for side, direction in ((ratio.numerator, 1), (ratio.denominator, -1)):
@@ -246,27 +291,52 @@ class _Writer:
                     factor, number_part = -factor, number_part * (-1) ** power
                 found.append((factor, power * direction))
             content *= number_part**direction
+        mixed = [
+            place for place, (factor, power) in enumerate(found) if power % 2 and _has_both_signs(factor)
+        ]
+        if content < 0 and mixed and absorb_sign:
+            factor, power = found[mixed[0]]
+            content, found[mixed[0]] = -content, (-factor, power)
         return content, found
 
     def polynomial(self, polynomial: Ratio) -> Node:
-        if ROOT in polynomial.ring.position and len(polynomial.top) > 1:
-            powers = reversed(list(enumerate(polynomial.coefficients(ROOT))))
-            return added([self.ratio(each, [self._generator(ROOT, k)] if k else []) for k, each in powers if each])
+        leader = ROOT if ROOT in polynomial.ring.position else self.variable
+        if leader is not None and leader in polynomial.ring.position and len(polynomial.top) > 1:
+            powers = reversed(list(enumerate(polynomial.coefficients(leader))))
+            return _positive_first(
+                _flat(
+                    [
+                        self.ratio(each, [self._generator(leader, k)] if k else [])
+                        for k, each in powers
+                        if each
+                    ]
+                )
+            )
         terms = list(polynomial.monomials())
-        if not terms[-1][0] and any(count < 0 for _, count in terms):
+        if not terms[-1][0] and terms[-1][1] > 0 and any(count < 0 for _, count in terms):
             terms.sort(key=lambda term: sum(power for _, power in term[0]))
+        elif all(power == 1 for monomial, _ in terms for _, power in monomial):
+            terms.sort(
+                key=lambda term: (any(isinstance(each, Atom) for each, _ in term[0]), len(term[0]) or 99)
+            )
         elif polynomial.ring.atoms:
             terms.sort(key=lambda term: any(isinstance(each, Atom) for each, _ in term[0]))
         return _positive_first([self._term(monomial, count) for monomial, count in terms])
 
     def _term(self, monomial: Monomial, count: int) -> Node:
-        factors = [self._generator(generator, power) for generator, power in sorted(monomial, key=_place_in_product)]
+        factors = [
+            self._generator(generator, power) for generator, power in sorted(monomial, key=_place_in_product)
+        ]
         body = multiplied(factors if abs(count) == 1 else [number(abs(count)), *factors])
         return body if count > 0 else Negative((body,))
 
     def _generator(self, generator: Generator, power: int) -> Node:
         if (generator, power) not in self.written:
-            node = self._single(generator) if power == 1 else Power((self._generator(generator, 1), number(power)))
+            node = (
+                self._single(generator)
+                if power == 1
+                else Power((self._generator(generator, 1), number(power)))
+            )
             self.written[generator, power] = node
         return self.written[generator, power]
 
@@ -288,6 +358,10 @@ class _Writer:
                 integrand, *bounds = map(self.form, generator.arguments)
                 return call("integrate", integrand, variable, *bounds)
         return call(generator.kind.value, self.form(first))
+
+
+def _has_both_signs(polynomial: Ratio) -> bool:
+    return len({each > 0 for each in polynomial.top.coeffs()}) > 1
 
 
 def _reads_negative(polynomial: Ratio) -> bool:
@@ -317,5 +391,8 @@ def _factor_order(factor: Ratio) -> tuple[int, list[tuple[int, tuple[int, str]]]
 
 def _exponent_order(exponent: Ratio) -> tuple[Fraction, str]:
     """Slow decays first."""
-    height = Fraction(sum(abs(int(each)) for each in exponent.top.coeffs()), sum(abs(int(each)) for each in exponent.bottom.coeffs()))
+    height = Fraction(
+        sum(abs(int(each)) for each in exponent.top.coeffs()),
+        sum(abs(int(each)) for each in exponent.bottom.coeffs()),
+    )
     return height, repr(exponent)

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from symrel.formula.tree import Arrow, Call, Name, Node, walk
+from symrel.formula.tree import Arrow, Call, Name, Node, Statement, walk
 
 USAGE = {
     "abs": "abs(x)",
     "above": "above(a)",
     "below": "below(a)",
     "binomial": "binomial(n, k)",
+    "cases": "cases(f, a < b, ...)",
     "cos": "cos(x)",
     "cosh": "cosh(x)",
     "diff": "diff(f, x)",
@@ -43,6 +44,9 @@ def is_well_formed(call: Call) -> bool:
     if not (len(arguments) >= count - 1 if "..." in usage else len(arguments) == count):
         return False
     if call.name in NAMING_A_VARIABLE and not isinstance(arguments[1], Name):
+        return False
+    conditions = [isinstance(each, Statement) for each in arguments]
+    if any(conditions) if call.name != "cases" else conditions[0] or not conditions[-1]:
         return False
     arrows = [isinstance(each, Arrow) and isinstance(each.children[0], Name) for each in arguments]
     return arrows == [place > 0 and call.name in TAKING_ARROWS for place in range(len(arguments))]

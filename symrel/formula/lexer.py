@@ -14,8 +14,8 @@ _NUMBER = re.compile(r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
 _LARGEST_DECIMAL_EXPONENT = 5000
 _SIMPLE = {
     **dict.fromkeys(("=", "~", "<", "<=", ">", ">=", "!="), "RELATION"),
-    **{"+": "SIGN", "-": "SIGN", "*": "OPERATOR", "/": "OPERATOR", "->": "_ARROW", ",": "_COMMA"},
-    **{"!": "BANG", "%": "PERCENT"},
+    "+": "SIGN", "-": "SIGN", "*": "OPERATOR", "/": "OPERATOR", "->": "_ARROW", ",": "_COMMA",
+    "!": "BANG", "%": "PERCENT", ":": "_COLON",
 }
 _HINTS = {
     r"\ll": "State a regime with the key 'small'.",
@@ -76,6 +76,9 @@ class _Lexer:
             if text in (r"\lvert", r"\lfloor"):
                 self._emit("FUNCTION", place, "abs" if text == r"\lvert" else "floor")
             return self._group(place)
+        elif text == "_" and self._text(place - 1) == "]" and self._text(place + 1) == "{":
+            self._emit("_AT", place)
+            return self._group(place + 1)
         elif text == "^":
             return self._superscript(place, end)
         elif text == "&" and self.latex:
@@ -111,14 +114,18 @@ class _Lexer:
             return self._function(name, place, end)
         if name == "e" and not declared and (after == "^" or not self.vocabulary.is_open):
             self._emit("EULER", place)
-        elif name == "Gamma" and not declared and after == "(":
-            self._emit("FUNCTION", place, name)
-        elif after == "(" and name in self.vocabulary.callables:
+        elif (name == "Gamma" and not declared and after == "(") or (after == "(" and name in self.vocabulary.callables):
             self._emit("FUNCTION", place, name)
         else:
             invented = self.vocabulary.is_open and not declared and len(name) > 1 and "_" not in name
             if after == "(" and invented and name not in GREEK_NAMES and not self.pieces[end].spaced:
                 raise self._fail(f"'{name}' is not a function", place, f"For a product, write {name}*(...).")
+            if name in self.vocabulary.constants and [self._text(end + step) for step in range(3)] == list(
+                "(t)"
+            ):
+                raise self._fail(
+                    f"'{name}' does not depend on time", place, f"For a product, write {name}*t."
+                )
             self._emit("NAME", place, name)
         return end
 
@@ -172,7 +179,9 @@ class _Lexer:
         operands, depth = 0, 0
         for token in self.tokens[first_token + 1 : -1]:
             if depth == 0:
-                operands += {"NAME": 1, "NUMBER": 1, "EULER": 1, "_OPEN": 1, "_CARET": -1, "FRAC": -1}.get(token.kind, 0)
+                operands += {"NAME": 1, "NUMBER": 1, "EULER": 1, "_OPEN": 1, "_CARET": -1, "FRAC": -1}.get(
+                    token.kind, 0
+                )
                 operands += token.kind == "SIGN"
             depth += {"_OPEN": 1, "_CLOSE": -1}.get(token.kind, 0)
         if operands > 1:
@@ -215,7 +224,9 @@ class _Lexer:
         visible = [text for text in line if text not in ("&", "{", "}")]
         carried = self.tokens and self.tokens[-1].kind in ("SIGN", "OPERATOR", "RELATION")
         if carried and visible and visible[0] == self.tokens[-1].text:
-            raise self._fail("this sign is repeated from the line before", place + 1, "Remove one of the two.")
+            raise self._fail(
+                "this sign is repeated from the line before", place + 1, "Remove one of the two."
+            )
         starts_anew = len(head) > 1 or (visible and visible[0] not in _SIMPLE)
         if starts_anew and not carried:
             raise self._fail("a new equation starts here", place + 1, "Make one claim for each equation.")
@@ -242,7 +253,7 @@ class _Lexer:
             return self._operator(place, end)
         if command[1:] in USAGE:
             return self._function(command[1:], place, place + 1)
-        if re.fullmatch(r"\\begin\{[bp]?matrix\}", command):
+        if re.fullmatch(r"\\begin\{(?:[bp]?matrix|cases)\}", command):
             return self._matrix(place, end)
         raise self._fail(f"'{command}' has no meaning in a formula", place, _HINTS.get(command, ""))
 
@@ -250,7 +261,9 @@ class _Lexer:
         top = place + 1
         bottom = self.closing.get(top, top) + 1
         is_braced = self._text(top) == self._text(bottom) == "{"
-        if not (is_braced and self._is_d(top + 1) and self._is_d(bottom + 1) and self.closing[bottom] > bottom + 2):
+        if not (
+            is_braced and self._is_d(top + 1) and self._is_d(bottom + 1) and self.closing[bottom] > bottom + 2
+        ):
             self._emit("FRAC", place)
             return self._argument(self._argument(top, end), end)
         has_operand = self.closing[top] > top + 2
@@ -277,10 +290,8 @@ class _Lexer:
             after = self._argument(after + 1, end)
         if self._text(after) == "^" and command != r"\lim":
             after = self._argument(after + 1, end)
-        elif command == r"\int":
-            raise self._fail(r"\int needs an upper bound", place)
-        elif command == r"\sum":
-            raise self._fail(r"\sum needs an upper bound", place)
+        elif command != r"\lim" and ":" not in map(self._text, range(place, after)):
+            raise self._fail(f"{command} needs an upper bound", place)
         self.open_integrals += command == r"\int"
         return after
 
@@ -290,7 +301,7 @@ class _Lexer:
         if last is None:
             raise self._fail("this matrix is never closed", place, f"Add {finish}.")
         stop = last - 1 if self._text(last - 1) == r"\\" else last
-        self._emit("MATRIX", place)
+        self._emit("MATRIX", place, "cases" if "cases" in finish else "matrix")
         start = cursor = place + 1
         while cursor <= stop:
             if cursor == stop or self._text(cursor) in ("&", r"\\"):

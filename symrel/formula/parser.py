@@ -41,10 +41,12 @@ signed: SIGN* run
 run: power+ prefixed? | prefixed
 prefixed: PREFIX run                                          -> bare_function
         | SUM _OPEN name RELATION sum _CLOSE group term       -> summation
+        | SUM _OPEN name _COLON sum RELATION sum _CLOSE term  -> root_sum
         | LIM _OPEN arguments _CLOSE term                     -> limit
         | DERIVATIVE _OPEN name _CLOSE term                   -> derivative
 ?power: postfix | postfix _CARET SIGN? power
 ?postfix: atom | postfix BANG -> factorial | postfix PERCENT -> percent
+        | postfix _AT _OPEN arguments _CLOSE                  -> evaluated
 ?atom: name | NUMBER -> number | EULER -> euler
      | _OPEN arguments _CLOSE                                 -> brackets
      | FUNCTION _OPEN arguments _CLOSE                        -> call
@@ -57,9 +59,10 @@ prefixed: PREFIX run                                          -> bare_function
 ?group: _OPEN sum _CLOSE
 name: NAME
 arguments: argument (_COMMA argument)*
-?argument: sum | STRING -> text | sum _ARROW sum SIDE? -> arrow
+?argument: sum | sum RELATION sum -> start | STRING -> text | sum _ARROW sum SIDE? -> arrow
 %declare RELATION SIGN OPERATOR PREFIX SUM LIM DERIVATIVE DERIVATIVE_OF BANG PERCENT NUMBER EULER FUNCTION FRAC
 %declare BINOM ROOT INT MATRIX ROW_END NAME STRING SIDE _OPEN _CLOSE _CARET _DIFFERENTIAL _MATRIX_END _COMMA _ARROW
+%declare _COLON _AT
 """
 
 
@@ -80,7 +83,9 @@ def read_name(text: str) -> str:
     except InputError:
         node = None
     if not isinstance(node, Name) or "." in node.name or node.name == "oo":
-        raise InputError(f"'{text}' cannot be a name", "Use letters, digits and underscores, with a letter first.")
+        raise InputError(
+            f"'{text}' cannot be a name", "Use letters, digits and underscores, with a letter first."
+        )
     return node.name
 
 
@@ -111,7 +116,11 @@ def _parsed(tokens: list[lexer.Token], length: int) -> Statement:
         try:
             parser.feed_token(lark.Token(token.kind, token.text, token.column))
         except lark.UnexpectedToken as error:
-            between_digits = [each.kind for each in tokens[max(place - 1, 0) : place + 2]] == ["NUMBER", "_COMMA", "NUMBER"]
+            between_digits = [each.kind for each in tokens[max(place - 1, 0) : place + 2]] == [
+                "NUMBER",
+                "_COMMA",
+                "NUMBER",
+            ]
             remedy = "Decimals are written with a point." if between_digits else _wanted(error.expected)
             raise FormulaError(f"'{token.text}' cannot stand here", token.column, remedy) from None
     try:
@@ -130,8 +139,14 @@ def _check_neighbours(tokens: list[lexer.Token]) -> None:
             raise FormulaError("an operator is missing before this number", token.column, "Write * or ^.")
         if ahead == ["NUMBER", "FRAC", *["_OPEN", "NUMBER", "_CLOSE"] * 2] and before != "_CARET":
             whole, top, bottom = (tokens[place + step].text for step in (0, 3, 6))
-            raise FormulaError(f"this could be {whole}*{top}/{bottom} or {whole} + {top}/{bottom}", token.column)
-        if ahead[:2] == ["_CARET", "SIGN"] and ahead[2:3] in (["NAME"], ["NUMBER"]) and ahead[3:4] == ["NAME"]:
+            raise FormulaError(
+                f"this could be {whole}*{top}/{bottom} or {whole} + {top}/{bottom}", token.column
+            )
+        if (
+            ahead[:2] == ["_CARET", "SIGN"]
+            and ahead[2:3] in (["NAME"], ["NUMBER"])
+            and ahead[3:4] == ["NAME"]
+        ):
             first, second = tokens[place + 2].text, tokens[place + 3].text
             raise FormulaError(
                 f"the exponent could end after {first} or after {second}", token.column, "Put it in brackets."
@@ -141,7 +156,11 @@ def _check_neighbours(tokens: list[lexer.Token]) -> None:
 def _wanted(expected: set[str]) -> str:
     if "_DIFFERENTIAL" in expected and "RELATION" not in expected:
         return r"The integral needs its differential, such as dt or \mathrm{d}t."
-    return "A number, a name or a bracket is wanted." if "NUMBER" in expected and "OPERATOR" not in expected else ""
+    return (
+        "A number, a name or a bracket is wanted."
+        if "NUMBER" in expected and "OPERATOR" not in expected
+        else ""
+    )
 
 
 def _check(statement: Statement, vocabulary: Vocabulary) -> None:
@@ -161,11 +180,13 @@ def _check(statement: Statement, vocabulary: Vocabulary) -> None:
                 f"Write subs({node.name}, t -> {inner}) or the product.",
             )
         for child in node.children:
-            if isinstance(child, Arrow | Text) and not isinstance(node, Call):
+            if isinstance(child, Arrow | Statement) and not isinstance(node, Call):
                 raise FormulaError("this can only be an argument of a function", child.column)
     for use in free_names(statement):
         if use.name not in vocabulary.names and (not vocabulary.is_open or "." in use.name):
-            raise FormulaError(f"'{use.name}' is not declared", use.column, suggest(use.name, {*vocabulary.names, *USAGE}))
+            raise FormulaError(
+                f"'{use.name}' is not declared", use.column, suggest(use.name, {*vocabulary.names, *USAGE})
+            )
 
 
 @cache
@@ -199,7 +220,9 @@ def _at(token: lark.Token) -> int:
 
 
 def _ambiguous(first: Node, second: Node, column: int) -> FormulaError:
-    return FormulaError(f"this could be {plain(first)} or {plain(second)}", column, "Write the one that you mean.")
+    return FormulaError(
+        f"this could be {plain(first)} or {plain(second)}", column, "Write the one that you mean."
+    )
 
 
 @lark.v_args(inline=True)
@@ -240,10 +263,26 @@ class _TreeBuilder(lark.Transformer[lark.Token, Node]):
             raise _ambiguous(tight, Call((run.node,), name=str(name)), _at(name))
         return Call((run.node,), name=str(name), column=_at(name))
 
-    def summation(self, token: lark.Token, index: Name, relation: str, first: Node, last: Node, body: Node) -> Node:
+    def summation(
+        self, token: lark.Token, index: Name, relation: str, first: Node, last: Node, body: Node
+    ) -> Node:
         if relation != "=":
             raise FormulaError(r"a sum is written \sum_{k=a}^{b}", _at(token))
         return Call((body, index, first, last), name="sum", column=_at(token))
+
+    def root_sum(
+        self, token: lark.Token, root: Name, polynomial: Node, relation: str, zero: Node, body: Node
+    ) -> Node:
+        if relation != "=" or zero != number(0):
+            raise FormulaError(r"a sum over roots is written \sum_{r : P = 0}", _at(token))
+        return Call((body, root, polynomial), name="rootsum", column=_at(token))
+
+    def evaluated(self, body: Node, values: tuple[Node, ...]) -> Node:
+        arrows = (
+            Arrow(each.children) if isinstance(each, Statement) and each.relations == ("=",) else each
+            for each in values
+        )
+        return Call((body, *arrows), name="subs", column=body.column)
 
     def limit(self, token: lark.Token, arrows: tuple[Node, ...], body: Node) -> Node:
         return self.call(token.update(value="limit"), (body, *arrows))
@@ -286,6 +325,8 @@ class _TreeBuilder(lark.Transformer[lark.Token, Node]):
         return parts
 
     def brackets(self, parts: tuple[Node, ...]) -> Node:
+        if isinstance(parts[0], Statement):
+            raise FormulaError("a relation cannot stand in brackets", parts[0].children[0].column)
         return parts[0] if len(parts) == 1 else Items(parts, column=parts[0].column)
 
     def call(self, name: lark.Token, parts: tuple[Node, ...]) -> Node:
@@ -309,6 +350,8 @@ class _TreeBuilder(lark.Transformer[lark.Token, Node]):
 
     def matrix(self, token: lark.Token, *parts: Any) -> Node:
         rows = parts[::2]
+        if token == "cases":
+            return Call(tuple(cell for row in rows for cell in row), name="cases", column=_at(token))
         if len({len(row) for row in rows}) > 1:
             raise FormulaError("the rows of this matrix differ in length", _at(token))
         if len(rows) == 1 or len(rows[0]) == 1:
@@ -321,8 +364,14 @@ def _single_arrows(node: Node) -> list[Node]:
     if not isinstance(node, Arrow):
         return [node]
     source, target = node.children
-    if isinstance(source, Items) and isinstance(target, Items) and len(source.children) == len(target.children):
-        return [Arrow(pair, column=node.column) for pair in zip(source.children, target.children, strict=True)]
+    if (
+        isinstance(source, Items)
+        and isinstance(target, Items)
+        and len(source.children) == len(target.children)
+    ):
+        return [
+            Arrow(pair, column=node.column) for pair in zip(source.children, target.children, strict=True)
+        ]
     if isinstance(source, Items) or (isinstance(source, Sum) and target == number(0)):
         return [Arrow((each, target), column=node.column) for each in source.children]
     return [node]

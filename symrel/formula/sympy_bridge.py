@@ -89,6 +89,14 @@ def _converted(node: Node, parts: list[Any], symbols: Mapping[str, Any]) -> Any:
         root = sympy.Dummy("r")
         summand, polynomial = (part.xreplace({parts[1]: root}) for part in parts[::2])
         return sympy.RootSum(polynomial, sympy.Lambda(root, summand), root, auto=False)
+    if node.name == "cases":
+        pieces: list[list[Any]] = []
+        for child, part in zip(node.children, parts, strict=True):
+            if isinstance(child, Statement):
+                pieces[-1].append(part)
+            else:
+                pieces.append([part])
+        return sympy.Piecewise(*((value, sympy.And(*conditions)) for value, *conditions in pieces))
     if node.name == "integrate":
         return sympy.Integral(parts[0], tuple(parts[1:]))
     return _FUNCTIONS[node.name](*parts)
@@ -99,7 +107,9 @@ def from_sympy(expression: Any, symbols: dict[str, Any]) -> Node:
     if expression.is_Symbol:
         name = plain_name(expression)
         if symbols.setdefault(name, expression) != expression:
-            raise InputError(f"two different SymPy symbols are both called '{name}'", "Use one of them throughout.")
+            raise InputError(
+                f"two different SymPy symbols are both called '{name}'", "Use one of them throughout."
+            )
         return Name(name=name)
     if expression.is_Rational:
         return number(Fraction(expression.p, expression.q))
@@ -113,7 +123,11 @@ def from_sympy(expression: Any, symbols: dict[str, Any]) -> Node:
     if expression.func not in kinds and expression.func not in _NAMES:
         raise InputError(f"symrel cannot take the SymPy expression {expression}")
     parts = tuple(from_sympy(argument, symbols) for argument in expression.args)
-    return kinds[expression.func](parts) if expression.func in kinds else Call(parts, name=_NAMES[expression.func])
+    return (
+        kinds[expression.func](parts)
+        if expression.func in kinds
+        else Call(parts, name=_NAMES[expression.func])
+    )
 
 
 def plain_name(symbol: Any) -> str:

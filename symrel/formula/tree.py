@@ -86,7 +86,7 @@ class Items(Node):
 
 @dataclass(frozen=True, slots=True)
 class Statement(Node):
-    """`a = b <= c`: the sides are the children."""
+    """`a = b <= c`: the sides are the children. In remarks, `<<` and `~~` compare orders of magnitude."""
 
     relations: tuple[str, ...] = field(kw_only=True)
 
@@ -103,6 +103,14 @@ def number(value: Fraction | int) -> Node:
 
 def call(name: str, *arguments: Node) -> Call:
     return Call(arguments, name=name)
+
+
+def equation(*sides: Node, relation: str = "=") -> Statement:
+    return Statement(sides, relations=(relation,) * (len(sides) - 1))
+
+
+def negative(node: Node) -> Node:
+    return node.children[0] if isinstance(node, Negative) else Negative((node,))
 
 
 def added(terms: list[Node]) -> Node:

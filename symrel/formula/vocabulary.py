@@ -25,6 +25,8 @@ class Vocabulary:
     """The names after which a bracket holds arguments, and is not a factor."""
     timed: frozenset[str] = frozenset()
     """Callables for which a bracket could also be a factor: only `R(t)`-like use is read as a call."""
+    constants: frozenset[str] = frozenset()
+    """Definitions with no time in them, for which `U(t)` is more likely a slip than a product."""
     spellings: Mapping[str, str] = field(default_factory=dict)
     """LaTeX for names that have their own."""
     aliases: Mapping[str, str] = field(default_factory=dict)

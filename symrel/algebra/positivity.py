@@ -1,0 +1,183 @@
+"""Proofs that a form is positive throughout a region."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+
+from flint import acb, arb, ctx
+
+from symrel.algebra.balls import ball, constant_sign, enclose
+from symrel.algebra.derivative import derivative
+from symrel.algebra.form import Form
+from symrel.algebra.generators import Symbol
+from symrel.algebra.ratio import ONE
+from symrel.algebra.region import Condition, Point, Region
+from symrel.algebra.signs import is_real, quick_sign
+from symrel.algebra.substitution import substitute
+from symrel.errors import UndecidedError, UndefinedError
+
+_TAYLOR_TERMS = (0, 2, 4)
+_MOST_DERIVATIVES = 12
+_MOST_BOXES = 4000
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """A proof, or else a point at which the inequality may fail."""
+
+    proof: str = ""
+    candidate: Point | None = None
+    certain: bool = False
+    """Whether the inequality is known to fail at or close to the candidate."""
+
+
+def attempts(form: Form, strict: bool, region: Region) -> Iterator[Attempt]:
+    """Ever costlier tries at `form > 0`, or `>= 0`, wherever the form has a value."""
+    if not all(
+        is_real(each, region) for each in (form, *(condition.form for condition in region.conditions))
+    ):
+        return
+    yield _by_signs(form, strict, region)
+    yield _by_solver(form, strict, region, 0)
+    if form.ratio is not None and not form.atoms:
+        yield _by_boxes(form, region)
+        return
+    for variable in sorted(
+        form.symbols, key=lambda each: not any(each in exponent.symbols for exponent in form.top)
+    ):
+        if _rises_from_zero(form, strict, variable, region):
+            yield Attempt(f"its value at the lower end of {variable.name} and the signs of its derivatives")
+    yield _by_boxes(form, region)
+    for terms in _TAYLOR_TERMS[1:]:
+        yield _by_solver(form, strict, region, terms)
+
+
+def _by_signs(form: Form, strict: bool, region: Region) -> Attempt:
+    if not form.symbols and constant_sign(form) in ((1,) if strict else (0, 1)):
+        return Attempt("exact arithmetic" if form.number is not None else "a rigorous enclosure")
+    # The signs speak for the interior. On a closed edge, continuity gives >= and no more.
+    closed = any(
+        region.interval(each).includes_low or region.interval(each).high is not None for each in form.symbols
+    )
+    return Attempt(
+        "the signs of its coefficients" if not (strict and closed) and quick_sign(form, region) == 1 else ""
+    )
+
+
+def _by_solver(form: Form, strict: bool, region: Region, taylor_terms: int) -> Attempt:
+    from symrel.algebra import smt  # z3 is slow to load
+
+    answer = smt.solve(region.where(Condition(form, "<=" if strict else "<")), taylor_terms)
+    if not answer.impossible:
+        return Attempt(candidate=answer.candidate, certain=answer.certain)
+    exponentials = "" if form.ratio is not None else ", with exponentials as variables that obey their bounds"
+    return Attempt("z3's decision procedure for real arithmetic" + exponentials)
+
+
+def _is_positive(form: Form, strict: bool, region: Region) -> bool:
+    return bool(
+        _by_signs(form, strict, region).proof or (form.symbols and _by_solver(form, strict, region, 0).proof)
+    )
+
+
+def _rises_from_zero(form: Form, strict: bool, variable: Symbol, region: Region) -> bool:
+    """Rolle's argument: a function that starts at 0 or above, and has a positive derivative, is positive.
+
+    Dividing by one of the exponentials before each derivative removes a term, so this ends.
+    """
+    interval = region.interval(variable)
+    others = region.without([variable])
+    box = Region(region.bounds, others.conditions)
+    # Multiplying by the denominators is safe only where their sign is known.
+    for denominator in (form.denominator, *(Form.of(each.denominator) for each in form.top.values())):
+        if (
+            (variable in denominator.symbols
+            and any(variable in each.denominator.symbols for each in form.top.values()))
+            or not form.is_sum
+        ):
+            direction = next((d for d in (1, -1) if _is_positive(denominator * d, True, box)), None)
+            if direction is None:
+                return False
+            form *= denominator * direction
+    smooth = all(variable not in part.denominator.symbols for part in form.parts)
+    if not (smooth and form.is_sum) or any(variable in atom.symbols for atom in form.atoms):
+        return False
+    if (
+        strict
+        and interval.includes_low
+        and not _is_positive(substitute(form, {variable: Form.of(interval.low)}), True, others)
+    ):
+        return False
+    budget = [3 * _MOST_DERIVATIVES]
+
+    def holds(function: Form, depth: int) -> bool:
+        budget[0] -= 1
+        if _is_positive(function, strict, inner):
+            return True
+        if depth == _MOST_DERIVATIVES or budget[0] < 0 or variable not in function.symbols:
+            return False
+        if not _is_positive(substitute(function, {variable: Form.of(interval.low)}), False, others):
+            return False
+        slopes = (derivative(function * Form({-exponent: ONE}), variable) for exponent in function.top)
+        return any(holds(slope, depth + 1) for slope in slopes if budget[0] >= 0)
+
+    inner = box.where(Condition(Form.of(variable) - interval.low, ">")) if interval.includes_low else box
+    try:
+        return holds(form, 0)
+    except (UndecidedError, UndefinedError):
+        return False
+
+
+def _by_boxes(form: Form, region: Region) -> Attempt:
+    """Bisect a bounded box until ball arithmetic shows each piece to be positive or outside the region."""
+    symbols = sorted(form.symbols | region.constrained)
+    whole = [(region.interval(each).low, region.interval(each).high) for each in symbols]
+    bounded = [(low, high) for low, high in whole if high is not None]
+    if len(bounded) < len(whole) or not symbols or len(symbols) > 4:
+        return Attempt()
+    try:
+        slopes = [derivative(form, symbol) for symbol in symbols]
+    except UndecidedError:
+        return Attempt()
+    pending = [bounded]
+    with ctx.workprec(96):
+        for count in range(_MOST_BOXES):
+            if not pending:
+                return Attempt(f"rigorous enclosures on {count:,} boxes")
+            box = pending.pop(0)
+            centre = {symbol: (low + high) / 2 for symbol, (low, high) in zip(symbols, box, strict=True)}
+            balls = {
+                symbol: acb(ball(low).union(ball(high)))
+                for symbol, (low, high) in zip(symbols, box, strict=True)
+            }
+            if any(_excludes(condition, balls) for condition in region.conditions):
+                continue
+            middle = enclose(form, {symbol: acb(ball(value)) for symbol, value in centre.items()}).real
+            if middle < 0 and centre in region:
+                return Attempt(candidate=centre)
+            spreads = [
+                abs(enclose(slope, balls).real) * ball((high - low) / 2)
+                for slope, (low, high) in zip(slopes, box, strict=True)
+            ]
+            if middle - sum(spreads, arb(0)) > 0 or enclose(form, balls).real > 0:
+                continue
+            widest = max(
+                range(len(box)),
+                key=lambda k: (box[k][1] - box[k][0]) / (bounded[k][1] - bounded[k][0] or Fraction(1)),
+            )
+            low, high = box[widest]
+            pending += [
+                [*box[:widest], half, *box[widest + 1 :]]
+                for half in ((low, (low + high) / 2), ((low + high) / 2, high))
+            ]
+    return Attempt()
+
+
+def _excludes(condition: Condition, balls: dict[Symbol, acb]) -> bool:
+    value = enclose(condition.form, balls).real
+    return bool(
+        (value > 0 and condition.relation in ("<", "<=", "="))
+        or (value < 0 and condition.relation in (">", ">=", "="))
+    )

@@ -1,0 +1,80 @@
+"""What deriving and checking give back."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+from symrel.formula.plain import plain
+from symrel.render.mathematics import latex
+from symrel.render.notation import Notation
+from symrel.render.results import outcome_data
+from symrel.render.terminal import derivation_text, outcome_text
+from symrel.solve.derivation import Derivation
+from symrel.verify.outcome import Outcome
+
+
+class Result:
+    """A derived formula. `str()` shows it as the command does."""
+
+    def __init__(self, derivation: Derivation, notation: Notation, symbols: Mapping[str, Any]) -> None:
+        self._derivation = derivation
+        self._notation = notation
+        self._symbols = symbols
+        self.query: str = derivation.query.text
+        self.value: str | None = derivation.value
+        """A decimal whose digits are all certain, or "inf"; None while a symbol has no value."""
+        self.conditions: list[str] = [plain(condition) for condition in derivation.conditions]
+        self.method: str = derivation.method
+
+    @cached_property
+    def expr(self) -> Any:
+        """The formula as a SymPy expression or matrix, in the user's own symbols."""
+        from symrel.formula.sympy_bridge import to_sympy  # SymPy is slow to load
+
+        return to_sympy(self._derivation.expression, self._symbols)
+
+    @property
+    def text(self) -> str:
+        """The formula in the plain syntax, which reads back to the same result."""
+        return plain(self._derivation.expression)
+
+    @property
+    def latex(self) -> str:
+        return latex(self._derivation.expression, self._notation)
+
+    def _sympy_(self) -> Any:
+        return self.expr
+
+    def __repr__(self) -> str:
+        return derivation_text(self._derivation)
+
+
+class Check:
+    """The verdict on a claim, with the fields of `symrel check --json`."""
+
+    def __init__(self, outcome: Outcome, notation: Notation, typeset: str = "") -> None:
+        self._outcome = outcome
+        self._notation = notation
+        data = outcome_data(outcome)
+        self.id: str = data["id"]
+        self.verdict: str = data["verdict"]
+        self.expected: str = data["expected"]
+        self.read_as: str = data["read_as"]
+        self.method: str = data["method"]
+        self.witness: dict[str, Any] | None = data["witness"]
+        self.diagnosis: str | None = data["diagnosis"]
+        self.latex: str = typeset or latex(outcome.claim.statement, notation)
+        """The claim; for a Python function, the function as written beside the derived result."""
+
+    @property
+    def as_expected(self) -> bool:
+        return self._outcome.as_expected
+
+    def __bool__(self) -> bool:
+        """Whether the claim is proved or supported, so that `assert check(...)` cannot pass by accident."""
+        return self.verdict in ("proved", "supported")
+
+    def __repr__(self) -> str:
+        return outcome_text(self._outcome)

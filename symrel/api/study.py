@@ -1,0 +1,147 @@
+"""Studies, from a file or from Python."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor
+from dataclasses import replace
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from symrel.api.results import Check, Result
+from symrel.api.workers import check_all, run_each
+from symrel.errors import InputError, LimitError, located
+from symrel.formats.loading import read_any
+from symrel.formats.study.claims import read_claim, read_query
+from symrel.formats.study.reader import StudyReader
+from symrel.model import study as description
+from symrel.render.notation import Notation
+from symrel.solve.derivation import derive
+from symrel.solve.workspace import Workspace
+
+if TYPE_CHECKING:
+    from symrel.api.system import System
+
+
+class Subject:
+    """Something that formulas can be about: a study, or one of its models."""
+
+    _study: description.Study
+    _symbols: dict[str, Any]
+    _folder: Path
+
+    def _adopt(self, study: description.Study, symbols: dict[str, Any], folder: Path) -> None:
+        self._study, self._symbols, self._folder = study, symbols, folder
+
+    @cached_property
+    def _workspace(self) -> Workspace:
+        return Workspace(self._study)
+
+    @cached_property
+    def _notation(self) -> Notation:
+        return Notation(self._study)
+
+    def derive(
+        self,
+        query: Any,
+        *,
+        at: Mapping[Any, Any] | None = None,
+        small: Any = None,
+        terms: int = 1,
+        digits: int = 15,
+        steps: bool = False,
+        timeout: float | None = None,
+    ) -> Result:
+        """The exact value of a formula that may name measures and definitions, as `symrel derive` gives it."""
+        options = {"query": query, "at": at, "small": small, "terms": terms, "digits": digits, "steps": steps}
+        return self._derived(options, self._workspace, timeout)
+
+    def _derived(self, options: dict[str, Any], workspace: Workspace, timeout: float | None = None) -> Result:
+        symbols = dict(self._symbols)
+        with located(""):
+            [answer] = run_each(derive, workspace, [read_query(options, workspace.study, symbols)], timeout)
+        if isinstance(answer, LimitError):
+            raise answer
+        return Result(answer, self._notation, symbols)
+
+
+class Study(Subject):
+    """Parameters, models, definitions and claims. The keywords are the tables of a study file."""
+
+    def __init__(self, *, models: Mapping[str, Any] | None = None, **tables: Any) -> None:
+        reader, given, parameters = StudyReader(), dict(models or {}), {}
+        for name, model in given.items():
+            if isinstance(model, Subject):
+                for key, symbol in model._symbols.items():
+                    if reader.symbols.setdefault(key, symbol) != symbol:
+                        raise InputError(f"two different SymPy symbols are both called '{key}'")
+                parameters |= model._study.declared
+                given[name] = model._study.models[model._study.focus]
+        with located(""):
+            self._adopt(reader.study({**tables, "models": given}, parameters), reader.symbols, Path())
+
+    @property
+    def title(self) -> str:
+        return self._study.title
+
+    @cached_property
+    def models(self) -> dict[str, System]:
+        from symrel.api.system import System
+
+        systems = {name: System.__new__(System) for name in self._study.models}
+        for name, system in systems.items():
+            system._adopt(replace(self._study, focus=name), self._symbols, self._folder)
+        return systems
+
+    def check(self, *, timeout: float | None = None, executor: Executor | None = None) -> list[Check]:
+        """The verdict on each of the study's claims, in order. `timeout` bounds each claim."""
+        outcomes = check_all([(self._study, claim) for claim in self._study.claims], timeout, executor)
+        return [Check(outcome, self._notation) for outcome in outcomes]
+
+
+def load(path: str | PathLike[str]) -> Study:
+    """Read a study file, or a model in a supported format."""
+    study = Study.__new__(Study)
+    study._adopt(read_any(Path(path)), {}, Path(path).parent)
+    return study
+
+
+def check(
+    subject: Subject,
+    claim: Any,
+    *,
+    measure: str | None = None,
+    small: Any = None,
+    where: Sequence[Any] | str | None = None,
+    at: Mapping[Any, Any] | None = None,
+    timeout: float | None = None,
+) -> Check:
+    """The verdict on one claim about a system or a study.
+
+    The claim is text, a SymPy relation, or a Python function that is said to give `measure`.
+    """
+    if not isinstance(subject, Subject):
+        raise InputError("the first argument must be a symrel.System or a symrel.Study")
+    study, typeset = subject._study, None
+    if callable(claim) and not hasattr(claim, "is_Relational"):
+        from symrel.api.functions import function_claim
+
+        claim, typeset = function_claim(subject, claim, measure, small is not None)
+    elif measure is not None:
+        raise InputError("'measure' is for a claim that is a Python function")
+    with located(""):
+        keys = {"says": claim, "small": small, "where": where, "at": at}
+        read = read_claim(keys, study, "claim", subject._folder, dict(subject._symbols))
+    [outcome] = check_all([(study, read)], timeout)
+    return Check(outcome, subject._notation, typeset(read) if typeset else "")
+
+
+def assert_holds(subject: Subject, claim: Any, **options: Any) -> Check:
+    """`check` for a test: raises `AssertionError`, with the diagnosis, unless it is proved or supported."""
+    __tracebackhide__ = True  # pytest then shows the caller's line
+    result = check(subject, claim, **options)
+    if not result:
+        raise AssertionError(str(result))
+    return result

@@ -1,0 +1,109 @@
+"""One model, with a method for each measure."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from symrel.api.study import Subject
+from symrel.errors import InputError, located
+from symrel.formats.graph import graph_table
+from symrel.formats.study.formulas import FormulaReader
+from symrel.formats.study.reader import StudyReader
+from symrel.formula.evaluation import Scope
+from symrel.formula.functions import free_names
+from symrel.formula.tree import Call, Name, Node, Text
+from symrel.model.study import Parameter
+from symrel.solve.workspace import Workspace
+
+_NAME = "system"
+At = Mapping[Any, Any] | None
+
+
+class System(Subject):
+    """A diagram or a chain. The keywords are the keys of a model in a study file.
+
+    Each measure is a plain SymPy expression. `t` is a time, as a number or a symbol, and `at` gives
+    parameters values before the model is solved.
+    """
+
+    def __init__(self, *, parameters: Mapping[Any, Any] | None = None, **keys: Any) -> None:
+        reader = StudyReader()
+        try:
+            with located(""):
+                study = reader.study({"parameters": parameters, "models": {_NAME: keys}})
+        except InputError as error:
+            error.places[:1] = [
+                place.removeprefix(f"models.{_NAME}").lstrip(".") for place in error.places[:1]
+            ]
+            raise
+        self._adopt(replace(study, focus=_NAME), reader.symbols, Path())
+
+    @classmethod
+    def from_graph(cls, graph: Any, **keys: Any) -> System:
+        """A networkx graph as a system.
+
+        In a directed graph the nodes are components, between the nodes "in" and "out". In an undirected one
+        the edges are, and `terminals` lists the nodes to be joined. Their attributes are a component's keys.
+        """
+        return cls(**graph_table(graph, keys))
+
+    @property
+    def states(self) -> list[str]:
+        """The names of the generator's rows."""
+        return list(self._workspace.solver(self._study.focus, Scope()).chain.names)
+
+    def structure(self) -> Any:
+        return self._measure("structure")
+
+    def generator(self, *, at: At = None) -> Any:
+        return self._measure("generator", at=at)
+
+    def reliability(self, t: Any = None, *, at: At = None) -> Any:
+        return self._measure("reliability", time=t, at=at)
+
+    def unreliability(self, t: Any = None, *, at: At = None) -> Any:
+        return self._measure("unreliability", time=t, at=at)
+
+    def availability(self, t: Any = None, *, at: At = None) -> Any:
+        return self._measure("availability", time=t, at=at)
+
+    def unavailability(self, t: Any = None, *, at: At = None) -> Any:
+        return self._measure("unavailability", time=t, at=at)
+
+    def probability(self, state: Any, t: Any = None, *, at: At = None) -> Any:
+        return self._measure("probability", str(state), t, at)
+
+    def frequency(self, t: Any = None, *, at: At = None) -> Any:
+        return self._measure("frequency", time=t, at=at)
+
+    def mttf(self, *, at: At = None) -> Any:
+        return self._measure("mttf", at=at)
+
+    def mtbf(self, *, at: At = None) -> Any:
+        return self._measure("mtbf", at=at)
+
+    def mut(self, *, at: At = None) -> Any:
+        return self._measure("mut", at=at)
+
+    def mdt(self, *, at: At = None) -> Any:
+        return self._measure("mdt", at=at)
+
+    def _measure(self, name: str, subject: str = "", time: Any = None, at: At = None) -> Any:
+        workspace = self._workspace
+        arguments: list[Node] = [Text(text=subject)] if subject else []
+        if time is not None:
+            arguments.append(FormulaReader(symbols=self._symbols).tree(time))
+            fresh = {use.name for use in free_names(arguments[-1])} - self._study.vocabulary.names
+            if fresh:  # the caller's own name for time
+                workspace = Workspace(
+                    replace(
+                        self._study,
+                        declared={**self._study.declared, **{each: Parameter(each) for each in fresh}},
+                    )
+                )
+        measure = f"{self._study.focus}.{name}"
+        formula = Call(tuple(arguments), name=measure) if arguments else Name(name=measure)
+        return self._derived({"query": formula, "at": at, "steps": False}, workspace).expr

@@ -1,0 +1,151 @@
+"""Running queries and claims: here, in worker processes with a time limit, or on any executor.
+
+FLINT and z3 cannot be interrupted from Python, so bounded work has to run in a process that can be ended.
+"""
+
+from __future__ import annotations
+
+import os
+import pickle
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from contextlib import contextmanager
+from functools import lru_cache
+from typing import Any, TypeVar
+
+from symrel.errors import InputError, LimitError
+from symrel.model.study import Claim, Study
+from symrel.solve.elimination import Budget
+from symrel.solve.workspace import Workspace
+from symrel.verify.outcome import Outcome
+from symrel.verify.referee import Progress, advanced, checked
+
+CHECKING = Budget(work=2e9, terms=100_000)
+"""A claim can still be tested at points, so it gives up on a closed form sooner than a query does."""
+
+_Task = TypeVar("_Task")
+_Answer = TypeVar("_Answer")
+_Submit = Callable[[Callable[..., Any], tuple[Any, ...], float | None], "Future[tuple[Any, float]]"]
+
+
+def check_timeout(timeout: float | None) -> None:
+    if timeout is not None and not 0 < timeout < 1e9:
+        raise InputError("the timeout must be a positive number of seconds")
+
+
+def run_each(
+    work: Callable[[Workspace, _Task], _Answer],
+    workspace: Workspace,
+    tasks: Sequence[_Task],
+    timeout: float | None,
+) -> Iterator[_Answer | LimitError]:
+    """Each task's answer in turn, or the limit that it met."""
+    check_timeout(timeout)
+    if timeout is None:
+        for task in tasks:
+            try:
+                yield work(workspace, task)
+            except LimitError as error:
+                yield error
+        return
+    packed = pickle.dumps((workspace.study, workspace.budget))
+    with _pool(len(tasks)) as submit:
+        for future in [submit(_timed, (work, packed, task), timeout) for task in tasks]:
+            try:
+                yield _result(future, timeout)[0]
+            except LimitError as error:
+                yield error
+
+
+def check_all(
+    claims: Sequence[tuple[Study, Claim]],
+    timeout: float | None = None,
+    executor: Executor | None = None,
+    on_done: Callable[[], None] = lambda: None,
+) -> list[Outcome]:
+    check_timeout(timeout)
+    studies = dict.fromkeys(study for study, _ in claims)
+    if executor is not None and timeout is not None:
+        raise InputError(
+            "an executor's workers cannot be stopped from here", "Give a timeout or an executor."
+        )
+    if executor is None and timeout is None:
+        workspaces = {study: Workspace(study, CHECKING) for study in studies}
+        return [checked(workspaces[study], claim) for study, claim in claims]
+    packed = {study: pickle.dumps((study, CHECKING)) for study in studies}
+    if executor is not None:
+        futures = [executor.submit(_timed, checked, packed[study], claim) for study, claim in claims]
+        return [future.result()[0] for future in futures]
+    assert timeout is not None
+    outcomes: dict[int, Outcome] = {}
+    with _pool(len(claims)) as submit:
+        running: dict[Future[tuple[Any, float]], tuple[int, Progress, float]] = {}
+        waiting = iter(enumerate(claims))
+
+        def start(place: int, progress: Progress, left: float) -> None:
+            running[submit(_timed, (advanced, packed[claims[place][0]], progress), max(left, 0.01))] = (
+                place,
+                progress,
+                left,
+            )
+
+        while len(outcomes) < len(claims):
+            while len(running) < 2 * _cores() and (entry := next(waiting, None)):
+                start(entry[0], Progress(entry[1][1]), timeout)
+            for future in sorted(
+                wait(running, return_when=FIRST_COMPLETED).done, key=lambda each: running[each][0]
+            ):
+                place, progress, left = running.pop(future)
+                try:
+                    progress, spent = _result(future, timeout)
+                except LimitError as error:
+                    outcomes[place] = progress.cut_short(error.cause)
+                else:
+                    if not progress.is_done:
+                        start(place, progress, left - spent)
+                        continue
+                    outcomes[place] = progress.outcome
+                on_done()
+    return [outcomes[place] for place in range(len(claims))]
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def _pool(tasks: int) -> Iterator[_Submit]:
+    from pebble import ProcessPool  # slow to load
+
+    pool = ProcessPool(max_workers=max(1, min(tasks, _cores(), 8)))
+    try:
+        yield lambda function, arguments, timeout: pool.schedule(function, list(arguments), timeout=timeout)
+    finally:
+        pool.stop()
+        pool.join()
+
+
+def _result(future: Future[tuple[Any, float]], timeout: float) -> tuple[Any, float]:
+    from pebble import ProcessExpired
+
+    try:
+        return future.result()
+    except TimeoutError:
+        raise LimitError(
+            f"the time limit of {timeout:g} s was reached",
+            "Raise --timeout, give parameters values with --at, or ask for leading terms with --small.",
+        ) from None
+    except (ProcessExpired, MemoryError):
+        raise LimitError("the worker ran out of memory", "Give parameters values with --at.") from None
+
+
+def _timed(work: Callable[[Workspace, _Task], _Answer], packed: bytes, task: _Task) -> tuple[_Answer, float]:
+    start = time.monotonic()
+    return work(_workspace(packed), task), time.monotonic() - start
+
+
+@lru_cache(maxsize=8)
+def _workspace(packed: bytes) -> Workspace:
+    """Kept in the worker, so that one study's tasks share their solutions. The bytes are our own."""
+    return Workspace(*pickle.loads(packed))

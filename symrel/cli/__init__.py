@@ -1,0 +1,122 @@
+"""The `symrel` command: its options and its exit codes. The work is loaded only once it is asked for."""
+
+import os
+import signal
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from symrel.errors import InputError, LimitError
+
+DEFAULT_CLAIM_SECONDS = 120.0
+
+app = typer.Typer(
+    help="Exact derivations for reliability models, and a referee for formulas about them.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+Paths = Annotated[
+    list[Path], typer.Argument(metavar="PATH...", help="Study files, model files, or folders of studies.")
+]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Timeout = Annotated[
+    float | None, typer.Option(metavar="SECONDS", help="Time allowed for each query or claim.")
+]
+
+
+@app.command()
+def derive(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A study file or a model file.")],
+    queries: Annotated[
+        list[str] | None, typer.Argument(metavar="[QUERY...]", help="Measures, or formulas that use them.")
+    ] = None,
+    at: Annotated[
+        list[str] | None, typer.Option(metavar="NAME=VALUE", help="Substitute before solving.")
+    ] = None,
+    small: Annotated[
+        list[str] | None, typer.Option(metavar="NAME[=ORDER]", help="Expand with NAME small.")
+    ] = None,
+    terms: Annotated[int, typer.Option(metavar="N", help="Non-zero orders of the expansion.")] = 1,
+    digits: Annotated[int, typer.Option(metavar="N", help="Significant digits of a value.")] = 15,
+    steps: Annotated[bool, typer.Option("--steps", help="Show how each result was reached.")] = False,
+    latex: Annotated[bool, typer.Option("--latex", help="Print LaTeX.")] = False,
+    json: Json = False,
+    timeout: Timeout = None,
+) -> None:
+    """Derive exact formulas. With no QUERY, those that suit the model."""
+    from symrel.cli.derive import run
+
+    if latex and json:
+        raise InputError("--latex and --json cannot stand together")
+    style = "json" if json else "latex" if latex else "text"
+    raise typer.Exit(
+        run(
+            file,
+            queries or [],
+            at or [],
+            small or [],
+            {"terms": terms, "digits": digits, "steps": steps},
+            style,
+            timeout,
+        )
+    )
+
+
+@app.command()
+def check(
+    paths: Paths,
+    claim: Annotated[
+        list[str] | None, typer.Option(metavar="TEXT", help="Check this in place of the file's claims.")
+    ] = None,
+    json: Json = False,
+    timeout: Timeout = DEFAULT_CLAIM_SECONDS,
+) -> None:
+    """Prove or refute claims. Exits with 1 if one is not as expected."""
+    from symrel.cli.check import run
+
+    raise typer.Exit(run(paths, claim or [], json, timeout))
+
+
+@app.command()
+def report(
+    paths: Paths,
+    output: Annotated[Path, typer.Option("-o", "--output", metavar="DIR", help="Where to write.")] = Path(
+        "reports"
+    ),
+    pdf: Annotated[bool, typer.Option("--pdf", help="Also compile a PDF.")] = False,
+    timeout: Timeout = DEFAULT_CLAIM_SECONDS,
+) -> None:
+    """Write each study's derivations and verdicts as LaTeX and Markdown."""
+    from symrel.cli.report import run
+
+    raise typer.Exit(run(paths, output, pdf, timeout))
+
+
+def main() -> None:
+    sys.set_int_max_str_digits(0)
+    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app()
+    except InputError as error:
+        _leave(2, f"error: {error}")
+    except LimitError as error:
+        _leave(3, f"limit reached: {error}")
+    except (MemoryError, RecursionError):
+        _leave(3, "limit reached: the work does not fit in memory. Give parameters values with --at.")
+    except Exception as error:
+        if os.environ.get("SYMREL_DEBUG"):
+            raise
+        _leave(70, f"internal error: {error!r}. This is a fault in symrel; SYMREL_DEBUG=1 shows where.")
+
+
+def _leave(code: int, message: str) -> None:
+    print(f"symrel: {message}", file=sys.stderr)
+    sys.exit(code)

@@ -1,0 +1,58 @@
+"""`symrel check`."""
+
+from __future__ import annotations
+
+import json
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+from symrel.api.workers import check_all
+from symrel.cli.progress import progress
+from symrel.errors import located
+from symrel.formats.loading import files_in, read_any
+from symrel.formats.study.claims import read_claim
+from symrel.model.study import Claim, Study
+from symrel.render.results import outcome_data
+from symrel.render.terminal import outcome_text, print_table, tally
+from symrel.verify.outcome import Outcome
+
+
+def run(paths: list[Path], texts: list[str], as_json: bool, timeout: float | None) -> int:
+    studies = {path: read_any(path) for path in files_in(paths)}
+    claims = {path: _given(study, path, texts) if texts else study.claims for path, study in studies.items()}
+    by_file = outcomes_by_file(studies, claims, timeout)
+    outcomes = [outcome for each in by_file.values() for outcome in each]
+    if as_json:
+        entries = [
+            outcome_data(outcome) | {"file": str(path)} for path, each in by_file.items() for outcome in each
+        ]
+        print(json.dumps({"claims": entries}, indent=2))
+    else:
+        for path, each in by_file.items():
+            if sys.stdout.isatty() and each:
+                print_table(str(path), each)
+            elif each:
+                print(*([f"{path}:"] if len(by_file) > 1 else []), *map(outcome_text, each), sep="\n")
+        print(tally(outcomes))
+    return int(not all(outcome.as_expected for outcome in outcomes))
+
+
+def outcomes_by_file(
+    studies: dict[Path, Study], claims: dict[Path, tuple[Claim, ...]], timeout: float | None
+) -> dict[Path, list[Outcome]]:
+    jobs = [(studies[path], claim) for path, each in claims.items() for claim in each]
+    with progress("Checking", len(jobs)) as advance:
+        outcomes = iter(check_all(jobs, timeout, on_done=advance))
+    return {path: [next(outcomes) for _ in each] for path, each in claims.items()}
+
+
+def _given(study: Study, path: Path, texts: list[str]) -> tuple[Claim, ...]:
+    claims = []
+    for number, text in enumerate(texts, 1):
+        place = f"{path}: --claim {number}"
+        with located(place):
+            claims.append(
+                replace(read_claim({"says": text}, study, f"claim {number}", path.parent, {}), place=place)
+            )
+    return tuple(claims)

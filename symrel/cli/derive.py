@@ -1,0 +1,113 @@
+"""`symrel derive`."""
+
+from __future__ import annotations
+
+import json
+import signal
+import sys
+from pathlib import Path
+from typing import Any
+
+from symrel.api.workers import run_each
+from symrel.errors import InputError, LimitError, UndefinedError, located
+from symrel.formats.loading import read_any
+from symrel.formats.study.claims import read_query
+from symrel.formula.tree import equation
+from symrel.model.study import Query, Study
+from symrel.render.mathematics import latex
+from symrel.render.notation import Notation
+from symrel.render.results import derivation_data
+from symrel.render.terminal import derivation_text
+from symrel.solve.derivation import Derivation, derive
+from symrel.solve.workspace import Workspace
+
+
+def run(
+    file: Path,
+    texts: list[str],
+    at: list[str],
+    small: list[str],
+    options: dict[str, Any],
+    style: str,
+    timeout: float | None,
+) -> int:
+    study = read_any(file)
+    if timeout is None:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)  # Python's own handler would wait for FLINT to return
+    options |= {
+        "at": _pairs("--at", at),
+        "small": {name: _order(order) for name, order in _pairs("--small", small, "1").items()},
+    }
+    if options["terms"] != 1 and not small:
+        raise InputError("--terms needs --small")
+    with located(str(file)):
+        queries = [
+            _query(study, text, options) for text in texts or study.suitable_queries() or study.definitions
+        ]
+        if not queries:
+            raise InputError("there is no model and no definition to derive", "Give a QUERY.")
+        notation, found, code = Notation(study), [], 0
+        for query, answer in zip(
+            queries,
+            run_each(derived if texts else derived_if_defined, Workspace(study), queries, timeout),
+            strict=True,
+        ):
+            if isinstance(answer, LimitError):
+                print(f"symrel: limit reached: {file}: {query.text}: {answer}", file=sys.stderr)
+                code = 3
+            elif answer is not None:
+                found.append(answer)
+    if style == "json":
+        print(json.dumps({"results": [derivation_data(each, notation) for each in found]}, indent=2))
+    else:
+        for each in found:
+            print(_latex(each, notation) if style == "latex" else derivation_text(each))
+    return code
+
+
+def derived(workspace: Workspace, query: Query) -> Derivation | None:
+    try:
+        return derive(workspace, query)
+    except InputError:
+        with located(f"query '{query.text[:60]}'"):
+            raise
+
+
+def derived_if_defined(workspace: Workspace, query: Query) -> Derivation | None:
+    """Nobody asked for this measure by name, so it is left out where it has no value."""
+    try:
+        return derived(workspace, query)
+    except UndefinedError:
+        return None
+
+
+def _query(study: Study, text: str, options: dict[str, Any]) -> Query:
+    with located(""):
+        return read_query({"query": text, **options}, study, {})
+
+
+def _pairs(option: str, items: list[str], default: str = "") -> dict[str, str]:
+    pairs: dict[str, str] = {}
+    for item in items:
+        name, _, value = (part.strip() for part in item.partition("="))
+        if not (name and (value or default)):
+            raise InputError(f"{option} takes NAME=VALUE, not '{item}'")
+        if pairs.setdefault(name, value or default) != (value or default):
+            raise InputError(f"{option} gives '{name}' two values")
+    return pairs
+
+
+def _order(text: str) -> int | str:
+    return int(text) if text.isascii() and text.isdigit() else text
+
+
+def _latex(derivation: Derivation, notation: Notation) -> str:
+    result = equation(
+        derivation.query.formula, derivation.expression, relation="=" if derivation.remainder is None else "~"
+    )
+    lines = [
+        line
+        for step in derivation.steps
+        for line in (f"% {step.text}", *(latex(each, notation) for each in step.formulas))
+    ]
+    return "\n".join([*lines, latex(result, notation)])

@@ -1,0 +1,1 @@
+"""Study files, and the same content given as Python data."""

@@ -1,0 +1,260 @@
+"""A whole study, from a file or from data of the same shape."""
+
+from __future__ import annotations
+
+import re
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+from graphlib import CycleError, TopologicalSorter
+from pathlib import Path
+from typing import Any
+
+from symrel.algebra.balls import constant_sign
+from symrel.algebra.form import Form
+from symrel.algebra.generators import Symbol
+from symrel.algebra.region import Interval
+from symrel.errors import InputError, located
+from symrel.formats.files import read_text
+from symrel.formats.study.claims import read_claim, read_query
+from symrel.formats.study.formulas import FormulaReader
+from symrel.formats.study.models import read_model
+from symrel.formats.study.table import Table, each_entry, each_item, is_list, mapping, text, under, whole
+from symrel.formula.functions import free_names
+from symrel.formula.names import spelling_units
+from symrel.formula.parser import read_name
+from symrel.formula.spelling import check_spelling
+from symrel.formula.tree import number
+from symrel.formula.vocabulary import Vocabulary
+from symrel.model.chain import Chain
+from symrel.model.diagram import Diagram
+from symrel.model.measures import Model
+from symrel.model.quantities import with_values
+from symrel.model.study import Claim, Definition, Parameter, Study
+
+FORMAT = 1
+DEEPEST_DEFINITIONS = 50
+_KEYS = ("format", "title", "about", "parameters", "models", "define", "derive", "claims")
+
+
+def read_study_file(path: Path) -> Study:
+    with located(str(path)):
+        source = read_text(path)
+        try:
+            data = tomllib.loads(source, parse_float=Decimal)
+        except tomllib.TOMLDecodeError as error:
+            backslash = "Unescaped '\\'" in str(error) or "Invalid hex" in str(error)
+            remedy = "Write LaTeX in single quotes." if backslash else _toml_remedy(source, str(error))
+            raise InputError(f"not valid TOML: {error}", remedy) from None
+        except (RecursionError, ValueError):
+            raise InputError(
+                "not valid TOML: it nests too deeply, or holds a number that is too long"
+            ) from None
+        return StudyReader(path.parent, str(path)).study(data)
+
+
+def _toml_remedy(source: str, message: str) -> str:
+    row = re.search(r"line (\d+)", message)
+    line = source.split("\n")[int(row[1]) - 1] if row else ""
+    if re.search(r"= *\d+,\d", line):
+        return "Decimals are written with a point."
+    if re.search("[“”‘’]", line):
+        return "Use straight quotes."
+    return "Formulas, fractions and non-ASCII keys go in quotes."
+
+
+@dataclass
+class StudyReader:
+    folder: Path = field(default_factory=Path)
+    """What the names of other files are relative to."""
+    source: str = ""
+    symbols: dict[str, Any] = field(default_factory=dict)
+
+    def study(self, data: Any, inherited: Mapping[str, Parameter] | None = None) -> Study:
+        table = Table(data, _KEYS)
+        if (table.get("format", whole) or FORMAT) > FORMAT:
+            raise InputError(
+                f"this symrel reads study files up to format {FORMAT}", "Install a newer symrel."
+            )
+        declared = dict(inherited or {}) | _by_name(table.get("parameters", self._parameters) or [])
+        spellings = {name: each.latex for name, each in declared.items() if each.latex}
+        formulas = FormulaReader(
+            Vocabulary(frozenset(declared), spellings=spellings, is_open=True), self.symbols
+        )
+        models = dict(
+            table.get("models", each_entry(lambda name, model: self._model(name, model, formulas))) or []
+        )
+        study = Study(table.get("title", text) or "", table.get("about", text) or "", declared, models)
+        self._check_values(study)
+        study = table.get("define", lambda entries: self._with_definitions(study, mapping(entries))) or study
+        _check_spellings(study)
+        return replace(
+            study,
+            claims=table.get("claims", lambda entries: self._claims(study, entries)) or (),
+            queries=table.get("derive", each_item(lambda entry: read_query(entry, study, self.symbols)))
+            or (),
+        )
+
+    def _parameters(self, data: Any) -> list[Parameter]:
+        formulas = FormulaReader(symbols=self.symbols)
+        named = (
+            {formulas.name(key) if not isinstance(key, str) else key: value for key, value in data.items()}
+            if isinstance(data, Mapping)
+            else data
+        )
+        return each_entry(lambda name, entry: _parameter(read_name(name), entry, formulas))(named)
+
+    def _model(self, name: str, data: Any, formulas: FormulaReader) -> tuple[str, Model]:
+        if not re.fullmatch(r"[^\W\d]\w*", name):
+            raise InputError(
+                "a formula could not name this model",
+                "Use letters, digits and underscores, with a letter first.",
+            )
+        return read_name(name), data if isinstance(data, Diagram | Chain) else read_model(data, formulas)
+
+    def _check_values(self, study: Study) -> None:
+        for name, parameter in study.declared.items():
+            interval = study.box.interval(Symbol(name))
+            with under(f"parameters.{name}"):
+                if interval.high is not None and interval.low > interval.high:
+                    raise InputError("its range lies above 1, and a model uses it as a probability")
+                value = parameter.value
+                if value is not None and (
+                    constant_sign(value - interval.low) == -1
+                    or (interval.high is not None and constant_sign(value - interval.high) == 1)
+                ):
+                    why = (
+                        "its range"
+                        if parameter.range
+                        else "the range of a probability"
+                        if interval.high
+                        else "the positive numbers"
+                    )
+                    raise InputError(f"its value lies outside {why}, {interval}")
+        values = {Symbol(name): value for name, value in study.values.items()}
+        for name, model in study.models.items():
+            with under(f"models.{name}"), located("at the parameters' values"):
+                with_values(model, values)
+
+    def _with_definitions(self, study: Study, entries: dict[str, Any]) -> Study:
+        """Read twice: whether `R(x)` is a call depends on what R is, which only the first reading tells."""
+        heads = each_entry(lambda key, entry: _definition_head(study, key, entry))(entries)
+        study = replace(study, definitions=_by_name([head for head, _ in heads]))
+        for is_final in (False, True):
+            vocabulary, definitions = study.vocabulary, {}
+            if not is_final:
+                vocabulary = replace(vocabulary, constants=frozenset())
+            for key, (head, body) in zip(entries, heads, strict=True):
+                with under(key):
+                    formulas = FormulaReader(
+                        replace(vocabulary, names=vocabulary.names.union(head.arguments)), self.symbols
+                    )
+                    definitions[head.name] = replace(head, formula=formulas.tree(body))
+            _check_order(definitions)
+            study = replace(study, definitions=definitions)
+        return study
+
+    def _claims(self, study: Study, entries: Any) -> tuple[Claim, ...]:
+        if not is_list(entries):
+            raise InputError("a list of claims is wanted", "Start each claim with [[claims]].")
+        claims: dict[str, Claim] = {}
+        for place, entry in enumerate(entries, 1):
+            given = entry.get("id") if isinstance(entry, Mapping) else None
+            key = f"[{place if given is None else repr(str(given))}]"
+            with under(key):
+                claim = read_claim(entry, study, f"claim {place}", self.folder, self.symbols)
+                if claim.id in claims:
+                    raise InputError(f"two claims have the id '{claim.id}'")
+            claims[claim.id] = replace(claim, place=": ".join(filter(None, [self.source, f"claims{key}"])))
+        return tuple(claims.values())
+
+
+def _by_name(items: list[Any]) -> dict[str, Any]:
+    named = {item.name: item for item in items}
+    for item in items:
+        if named[item.name] is not item:
+            raise InputError(f"'{item.name}' is given twice")
+    return named
+
+
+def _parameter(name: str, data: Any, formulas: FormulaReader) -> Parameter:
+    table = Table(
+        data if isinstance(data, Mapping) else {"value": data}, ("value", "range", "latex", "about")
+    )
+    return Parameter(
+        name,
+        table.get("value", formulas.constant),
+        table.get("range", lambda ends: _range(ends, formulas)),
+        table.get("latex", _spelling) or "",
+        table.get("about", text) or "",
+    )
+
+
+def _range(data: Any, formulas: FormulaReader) -> Interval:
+    def end(item: Any) -> Form | None:
+        return None if str(item).lower() in ("oo", "inf", "infinity") else formulas.constant(item)
+
+    low, high = each_item(end, 2)(data)
+    if low is None or low.number is None or (high is not None and high.number is None):
+        raise InputError("the ends of a range are decimals or fractions; only the upper one may be inf")
+    interval = Interval(low.number, None if high is None else high.number, includes_low=low.number > 0)
+    if interval.low < 0:
+        raise InputError("parameters are positive, so a range cannot start below 0")
+    if interval.high is not None and interval.high not in interval:
+        raise InputError("this range is empty", "Write [low, high].")
+    return interval
+
+
+def _spelling(data: Any) -> str:
+    check_spelling(text(data))
+    return str(data).strip().strip("$")
+
+
+def _check_spellings(study: Study) -> None:
+    seen: dict[tuple[str, ...], str] = {}
+    for name, latex in study.vocabulary.spellings.items():
+        units = spelling_units(latex)
+        plain_twin = "".join(units).replace("{", "").replace("}", "")
+        twin = seen.setdefault(units, name)
+        if (
+            twin == name
+            and plain_twin != name
+            and plain_twin in {*study.parameters, *study.definitions} - study.vocabulary.spellings.keys()
+        ):
+            twin = plain_twin
+        if twin != name:
+            raise InputError(
+                f"'{twin}' and '{name}' would both be written {latex}", "Give them different 'latex' keys."
+            )
+
+
+def _definition_head(study: Study, key: str, entry: Any) -> tuple[Definition, Any]:
+    match = re.fullmatch(r"(.+?)\s*(?:\((.+)\))?", key.strip(), re.DOTALL)
+    name = read_name(match[1] if match else key)
+    if name in study.parameters:
+        raise InputError(
+            f"'{name}' is already a parameter",
+            "A parameter's number goes in its 'value'; to tie it to others, use 'at'.",
+        )
+    arguments = tuple(map(read_name, match[2].split(","))) if match and match[2] else ()
+    table = Table(entry if isinstance(entry, Mapping) else {"is": entry}, ("is", "latex", "about"))
+    head = Definition(
+        name, number(0), arguments, table.get("latex", _spelling) or "", table.get("about", text) or ""
+    )
+    return head, table.need("is", lambda body: body)
+
+
+def _check_order(definitions: dict[str, Definition]) -> None:
+    needs = {
+        name: {use.name for use in free_names(each.formula)} & definitions.keys()
+        for name, each in definitions.items()
+    }
+    depth: dict[str, int] = {}
+    try:
+        for name in TopologicalSorter(needs).static_order():
+            depth[name] = 1 + max((depth[each] for each in needs[name]), default=0)
+    except CycleError as error:
+        raise InputError("these are defined by each other: " + " -> ".join(reversed(error.args[1]))) from None
+    if max(depth.values(), default=0) > DEEPEST_DEFINITIONS:
+        raise InputError(f"definitions may build on each other at most {DEEPEST_DEFINITIONS} deep")

@@ -1,0 +1,71 @@
+"""Success logic as text: `A & (B | C)`, `!A`, `atleast(2, A, B, C)`."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from functools import cache
+
+import lark
+
+from symrel.errors import suggest
+from symrel.formula.vocabulary import FormulaError
+from symrel.model.logic import AllOf, AnyOf, AtLeast, Logic, Not, Works
+
+_GRAMMAR = r"""
+?start: any
+?any: all ("|" all)*
+?all: unary ("&" unary)*
+?unary: "!" unary -> negation | NAME -> component | "(" any ")" | "atleast" "(" NAME ("," any)+ ")" -> at_least
+NAME: /\w[\w.'-]*|"[^"]+"/
+%ignore /\s+/
+"""
+
+
+def read_structure(text: str, components: Collection[str]) -> Logic:
+    try:
+        return _Builder(components).transform(_parser().parse(text))
+    except lark.exceptions.VisitError as error:
+        fault = error.orig_exc
+        if not isinstance(fault, FormulaError):
+            raise
+    except lark.UnexpectedInput as error:
+        at_end = isinstance(error, lark.UnexpectedToken) and error.token.type == "$END"
+        column = len(text) if at_end else error.pos_in_stream or 0
+        cause = "the logic ends too early" if at_end else f"'{text[column]}' cannot stand here"
+        fault = FormulaError(cause, column, "Join components with &, |, ! and atleast(k, ...).")
+    fault.point_at(text)
+    raise fault
+
+
+@cache
+def _parser() -> lark.Lark:
+    return lark.Lark(_GRAMMAR, parser="lalr")
+
+
+@lark.v_args(inline=True)
+class _Builder(lark.visitors.Transformer_NonRecursive[lark.Token, Logic]):
+    def __init__(self, components: Collection[str]) -> None:
+        super().__init__()
+        self.components = components
+
+    def any(self, *inputs: Logic) -> Logic:
+        return AnyOf(inputs)
+
+    def all(self, *inputs: Logic) -> Logic:
+        return AllOf(inputs)
+
+    def negation(self, operand: Logic) -> Logic:
+        return Not(operand)
+
+    def component(self, token: lark.Token) -> Logic:
+        name = token.strip('"')
+        if name not in self.components:
+            raise FormulaError(
+                f"'{name}' is not among the components", token.start_pos or 0, suggest(name, self.components)
+            )
+        return Works(name)
+
+    def at_least(self, need: lark.Token, *inputs: Logic) -> Logic:
+        if not (need.isascii() and need.isdigit() and len(need) < 9):
+            raise FormulaError("atleast starts with a whole number", need.start_pos or 0)
+        return AtLeast(int(need), inputs)

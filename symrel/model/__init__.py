@@ -1,0 +1,1 @@
+"""Frozen descriptions of systems and studies, validated when they are made."""

@@ -1,0 +1,38 @@
+"""Where a model's parameters may lie: no rate is negative, and no probability is above 1."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+
+from symrel.algebra.form import Form
+from symrel.algebra.generators import Symbol
+from symrel.algebra.region import PROBABILITY, Condition, Interval, Region
+from symrel.algebra.signs import quick_sign
+from symrel.model.measures import Model
+from symrel.model.quantities import quantities
+
+
+def probability_bounds(models: Iterable[Model]) -> dict[Symbol, Interval]:
+    """The parameters that are used as probabilities: as one outright, or through a factor 1 - c."""
+    bounds = {}
+    for form, role in dict.fromkeys(pair for model in models for pair in quantities(model)):
+        factors = [form] if form.ratio is None else [Form.of(each) for each, _ in form.ratio.factors()[1]]
+        for symbol in form.symbols:
+            alone = Form.of(symbol)
+            if (role == "probability" and form == alone) or any(
+                each in (alone - 1, 1 - alone) for each in factors
+            ):
+                # c - 1 as a factor bounds c from above only if the rest is negative
+                if form == alone or quick_sign(form, Region({**bounds, symbol: PROBABILITY})) != -1:
+                    bounds[symbol] = PROBABILITY
+    return bounds
+
+
+def validity(model: Model, box: Region) -> Iterator[Condition]:
+    """What the model needs of its parameters, beyond what the box gives."""
+    needs = [form for form, _ in quantities(model)] + [
+        1 - form for form, role in quantities(model) if role == "probability"
+    ]
+    for form in dict.fromkeys(needs):
+        if form.symbols and quick_sign(form, box) != 1:
+            yield Condition(form, ">=")

@@ -1,0 +1,87 @@
+"""The rates, times and probabilities inside a model: checking, finding and replacing them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import fields, is_dataclass, replace
+from typing import Any, TypeVar
+
+from symrel.algebra.form import Form
+from symrel.algebra.generators import Symbol
+from symrel.algebra.region import Region
+from symrel.algebra.signs import quick_sign
+from symrel.algebra.substitution import substitute
+from symrel.errors import InputError, located
+from symrel.formula.expression import shown
+
+RATE = {"role": "rate"}
+DURATION = {"role": "duration"}
+SPAN = {"role": "span"}
+"""A duration that cannot be zero."""
+CHANCE = {"role": "probability"}
+
+_Description = TypeVar("_Description")
+_EVERYWHERE = Region()
+
+
+def check_quantities(description: Any) -> None:
+    """Refuse a value that cannot be right for any parameters. Fields say their role in their metadata."""
+    for each in fields(description):
+        value = getattr(description, each.name)
+        if "role" in each.metadata and value is not None:
+            with located(each.name):
+                for form in value if isinstance(value, tuple) else (value,):
+                    _check(form, each.metadata["role"])
+
+
+def quantities(description: Any) -> Iterator[tuple[Form, str]]:
+    """Every form in a description, with its role."""
+    if isinstance(description, tuple):
+        for item in description:
+            yield from quantities(item)
+    elif is_dataclass(description):
+        for each in fields(description):
+            value = getattr(description, each.name)
+            if "role" not in each.metadata:
+                yield from quantities(value)
+            elif value is not None:
+                yield from (
+                    (form, each.metadata["role"])
+                    for form in (value if isinstance(value, tuple) else (value,))
+                )
+
+
+def symbols_in(description: Any) -> frozenset[Symbol]:
+    return frozenset().union(*(form.symbols for form, _ in quantities(description)))
+
+
+def with_values(description: _Description, values: Mapping[Symbol, Form]) -> _Description:
+    """A copy with `values` substituted, and validated anew."""
+    done: dict[Form, Form] = {}
+
+    def changed(item: Any) -> Any:
+        if isinstance(item, Form):
+            if item not in done:
+                done[item] = substitute(item, values)
+            return done[item]
+        if isinstance(item, tuple):
+            return tuple(map(changed, item))
+        if is_dataclass(item) and not isinstance(item, type):
+            with located(getattr(item, "name", "")):
+                return replace(
+                    item, **{each.name: changed(getattr(item, each.name)) for each in fields(item)}
+                )
+        return item
+
+    copy: _Description = changed(description) if values else description
+    return copy
+
+
+def _check(form: Form, role: str) -> None:
+    if quick_sign(form, _EVERYWHERE) == -1:
+        kind = "duration" if role == "span" else role
+        raise InputError(f"{shown(form)} is negative", f"A {kind} cannot be below 0.")
+    if role == "span" and not form:
+        raise InputError("this time must be longer than 0")
+    if role == "probability" and quick_sign(form - 1, _EVERYWHERE) == 1:
+        raise InputError(f"{shown(form)} is above 1", "A probability lies between 0 and 1.")

@@ -1,0 +1,223 @@
+"""A study: parameters, models, definitions, and claims about them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from symrel.algebra.form import Form
+from symrel.algebra.generators import Symbol
+from symrel.algebra.region import BINARY, Interval, Region
+from symrel.errors import InputError
+from symrel.formula.functions import free_names
+from symrel.formula.tree import Call, Name, Node, Statement, walk
+from symrel.formula.vocabulary import Vocabulary
+from symrel.model.diagram import Diagram
+from symrel.model.domain import probability_bounds, validity
+from symrel.model.measures import MEASURES, Measure, Model, suitable_measures
+from symrel.model.quantities import symbols_in
+
+VERDICTS = ("proved", "refuted", "supported", "undecided")
+MOST_DIGITS = 10_000
+MOST_ORDERS = 50
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    value: Form | None = None
+    range: Interval | None = None
+    latex: str = ""
+    about: str = ""
+
+
+@dataclass(frozen=True)
+class Definition:
+    name: str
+    formula: Node
+    arguments: tuple[str, ...] = ()
+    latex: str = ""
+    about: str = ""
+
+
+@dataclass(frozen=True)
+class Claim:
+    id: str
+    statement: Statement
+    small: Mapping[str, int] = field(default_factory=dict)
+    where: tuple[Statement, ...] = ()
+    at: Mapping[str, Node] = field(default_factory=dict)
+    expect: str = ""
+    about: str = ""
+    place: str = ""
+    """Where it was written, for messages."""
+
+
+@dataclass(frozen=True)
+class Query:
+    formula: Node
+    text: str = ""
+    at: Mapping[str, Node] = field(default_factory=dict)
+    small: Mapping[str, int] = field(default_factory=dict)
+    terms: int = 1
+    digits: int = 15
+    steps: bool = False
+    name: str = ""
+    about: str = ""
+
+    def __post_init__(self) -> None:
+        if not 1 <= self.digits <= MOST_DIGITS:
+            raise InputError(f"digits must be between 1 and {MOST_DIGITS:,}")
+        if not 1 <= self.terms <= MOST_ORDERS:
+            raise InputError(f"terms must be between 1 and {MOST_ORDERS}")
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    title: str = ""
+    about: str = ""
+    declared: Mapping[str, Parameter] = field(default_factory=dict)
+    models: Mapping[str, Model] = field(default_factory=dict)
+    definitions: Mapping[str, Definition] = field(default_factory=dict)
+    claims: tuple[Claim, ...] = ()
+    queries: tuple[Query, ...] = ()
+    """What a report derives. If there are none, it derives what suits each model."""
+    focus: str = ""
+    """The model that a measure with no prefix belongs to, where there are several."""
+
+    @cached_property
+    def parameters(self) -> dict[str, Parameter]:
+        """The declared ones, then those that a model declares by using them."""
+        used = sorted({symbol for model in self.models.values() for symbol in symbols_in(model)})
+        return {
+            **self.declared,
+            **{each.name: Parameter(each.name) for each in used if each.name not in self.declared},
+        }
+
+    @property
+    def values(self) -> dict[str, Form]:
+        return {name: each.value for name, each in self.parameters.items() if each.value is not None}
+
+    @cached_property
+    def time_name(self) -> str:
+        return self._spare_name("t", "time")
+
+    @cached_property
+    def laplace_name(self) -> str:
+        return self._spare_name("s", "z")
+
+    @cached_property
+    def small_name(self) -> str:
+        """What to call the quantity that shrinks along a path."""
+        return self._spare_name("epsilon", "eps")
+
+    def _spare_name(self, usual: str, other: str) -> str:
+        wishes = (
+            usual,
+            other,
+            *(f"{usual}_{count}" for count in range(len(self.parameters) + len(self.definitions))),
+        )
+        return next(name for name in wishes if name not in self.parameters and name not in self.definitions)
+
+    @cached_property
+    def measures(self) -> dict[str, tuple[str, Measure]]:
+        """Each way to write a measure, with the name of its model."""
+        named = {f"{model}.{name}": (model, each) for model in self.models for name, each in MEASURES.items()}
+        if self.focus or len(self.models) == 1:
+            model = self.focus or min(self.models)
+            taken = {*self.parameters, *self.definitions}
+            named |= {name: (model, each) for name, each in MEASURES.items() if name not in taken}
+        return named
+
+    @cached_property
+    def indicators(self) -> frozenset[str]:
+        """The components that a formula may name. Each stands for 1 if it works and 0 if not."""
+        diagrams = (model for model in self.models.values() if isinstance(model, Diagram))
+        names = {unit for model in diagrams for each in model.components for unit in each.unit_names}
+        return frozenset(
+            names - {*self.parameters, *self.definitions, *self.measures, self.time_name, self.laplace_name}
+        )
+
+    @cached_property
+    def box(self) -> Region:
+        """The range of every symbol."""
+        bounds = probability_bounds(self.models.values())
+        for name, parameter in self.declared.items():
+            if parameter.range is not None:
+                bounds[Symbol(name)] = parameter.range.within(bounds.get(Symbol(name)))
+        return Region(bounds | {Symbol(name): BINARY for name in self.indicators})
+
+    def region_for(self, *formulas: Node) -> Region:
+        """The box, less the points at which a model that the formulas use makes no sense."""
+        models = dict.fromkeys(
+            self.measures[use.name][0] for use in self.uses(*formulas) if use.name in self.measures
+        )
+        return self.box.where(
+            *dict.fromkeys(each for name in models for each in validity(self.models[name], self.box))
+        )
+
+    def uses(self, *formulas: Node) -> Iterator[Name | Call]:
+        """Every free name in the formulas, and in the definitions that they use."""
+        pending, seen = list(formulas), set()
+        while pending:
+            for use in free_names(pending.pop(0)):
+                yield use
+                if use.name in self.definitions and use.name not in seen:
+                    seen.add(use.name)
+                    pending.append(self.definitions[use.name].formula)
+
+    def variable_of(self, definition: Definition) -> str | None:
+        """Time or the Laplace variable, if a definition with no arguments is a function of one."""
+        for node in walk(definition.formula):
+            if isinstance(node, Call) and node.name in ("laplace", "inverse_laplace"):
+                return self.laplace_name if node.name == "laplace" else self.time_name
+        for use in free_names(definition.formula):
+            if use.name in (self.time_name, self.laplace_name):
+                return use.name
+            if isinstance(use, Name) and use.name in self.measures:
+                model, measure = self.models[self.measures[use.name][0]], self.measures[use.name][1]
+                if measure.at_t and not (isinstance(model, Diagram) and model.is_static):
+                    return self.time_name
+            if isinstance(use, Name) and use.name in self.definitions:
+                inner = self.definitions[use.name]
+                found = next(
+                    (name for name in inner.arguments if name in (self.time_name, self.laplace_name)), None
+                )
+                if found := found or self.variable_of(inner):
+                    return found
+        return None
+
+    @cached_property
+    def vocabulary(self) -> Vocabulary:
+        implicit = {
+            name for name, each in self.definitions.items() if not each.arguments and self.variable_of(each)
+        }
+        explicit = {name for name, each in self.definitions.items() if each.arguments}
+        named: list[Parameter | Definition] = [*self.parameters.values(), *self.definitions.values()]
+        return Vocabulary(
+            names=frozenset(
+                {
+                    *self.parameters,
+                    *self.definitions,
+                    *self.measures,
+                    *self.indicators,
+                    self.time_name,
+                    self.laplace_name,
+                }
+            ),
+            callables=frozenset(implicit | explicit | set(self.measures)),
+            timed=frozenset(implicit),
+            constants=frozenset(set(self.definitions) - implicit - explicit),
+            spellings={each.name: each.latex for each in named if each.latex},
+            aliases={name.lower(): name for name in self.measures},
+        )
+
+    def suitable_queries(self) -> list[str]:
+        """What to derive when nothing in particular is asked for."""
+        return [
+            measure if self.measures.get(measure.partition("(")[0], ("",))[0] == name else f"{name}.{measure}"
+            for name, model in self.models.items()
+            if self.focus in ("", name)
+            for measure in suitable_measures(model)
+        ]

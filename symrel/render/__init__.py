@@ -1,0 +1,1 @@
+"""LaTeX, Markdown, JSON, terminal text, figures and code. Nothing here computes."""

@@ -1,0 +1,96 @@
+"""How names are written in mathematics."""
+
+from __future__ import annotations
+
+import re
+
+from symrel.formula.names import spelling_units
+from symrel.formula.vocabulary import GREEK, GREEK_NAMES
+from symrel.model.study import Study
+from symrel.render.escape import latex_text
+
+_ACCENTS = {"bar": r"\bar", "hat": r"\hat", "tilde": r"\tilde"}
+_MARKS = {"star": "^{*}", "prime": "'"}
+
+
+class Notation:
+    """A study's symbols. No two of its names are written alike."""
+
+    def __init__(self, study: Study | None = None) -> None:
+        self.spellings: dict[str, str] = {}
+        self.functions = study.vocabulary.callables if study else frozenset()
+        if study is None:
+            return
+        own = study.vocabulary.spellings
+        self.spellings = {
+            name: "".join(f"\\{GREEK[c]} " if c in GREEK else c for c in latex).strip()
+            for name, latex in own.items()
+        }
+        taken = set(map(spelling_units, self.spellings.values()))
+
+        def assign(name: str, latex: str) -> None:
+            units = spelling_units(latex) if name.isascii() else (name,)
+            self.spellings[name] = _word(name, "mathit") if units in taken else latex
+            taken.add(units)
+
+        others = (
+            *study.parameters,
+            *study.definitions,
+            study.time_name,
+            study.laplace_name,
+            *sorted(study.indicators),
+        )
+        for name in sorted((each for each in others if each not in own), key=lambda each: "_" not in each):
+            assign(name, default_latex(name))
+        for name, (model, measure) in reversed(study.measures.items()):
+            if "." not in name:
+                assign(name, measure.latex)
+            elif len(study.models) == 1 and measure.name in study.measures:
+                self.spellings[name] = self.spellings[measure.name]
+            else:
+                base, _, script = measure.latex.partition("_")
+                assign(name, f"{base}_{{{script + ',' if script else ''}{_word(model, 'mathrm')}}}")
+
+    def __getitem__(self, name: str) -> str:
+        return self.spellings.get(name) or default_latex(name)
+
+    def is_function(self, name: str) -> bool:
+        return name in self.functions
+
+
+def default_latex(name: str) -> str:
+    """lambda_DU as a Greek letter with an upright subscript, l0 with its digit lowered, busbar as a word."""
+    if name == "oo":
+        return r"\infty"
+    stem, _, last = name.rpartition("_")
+    if stem and last in _MARKS and not stem.endswith(tuple(_MARKS)):
+        return default_latex(stem) + _MARKS[last]
+    base, _, script = name.partition("_")
+    numbered = re.fullmatch(r"([^\W\d]+)(\d+)", name)
+    if numbered and not script and (len(numbered[1]) == 1 or numbered[1] in GREEK_NAMES):
+        base, script = numbered.groups()
+    if not base or name.endswith("_"):
+        return _word(name, "mathit")
+    head = _letter(base) or _word(base, "mathrm" if base.isupper() else "mathit")
+    accent, _, rest = script.partition("_")
+    if accent in _ACCENTS:
+        head, script = f"{_ACCENTS[accent]}{{{head}}}", rest
+    if not script:
+        return head
+    return f"{head}_{{{script if script.isascii() and script.isdigit() else _letter(script) or _word(script, 'mathrm')}}}"
+
+
+def _letter(text: str) -> str:
+    return (
+        "\\" + text
+        if text in GREEK_NAMES
+        else text
+        if len(text) == 1 and text.isascii() and text.isalpha()
+        else ""
+    )
+
+
+def _word(text: str, font: str) -> str:
+    if re.fullmatch(r"[\w.]+", text, re.ASCII):
+        return f"\\{font}{{{text.replace('_', chr(92) + '_')}}}"
+    return f"\\text{{{latex_text(text)}}}"

@@ -1,0 +1,213 @@
+"""What a study's report says, and in which order."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from symrel.algebra.decimals import decimal_text
+from symrel.algebra.form import Form
+from symrel.formula.expression import expressed
+from symrel.formula.plain import plain
+from symrel.formula.tree import Call, Name, Negative, Node, Number, Power, equation, number
+from symrel.model.study import Claim, Study
+from symrel.render.report.blocks import (
+    Block,
+    Display,
+    Document,
+    Heading,
+    Line,
+    Paragraph,
+    Strong,
+    Table,
+    paragraph,
+)
+from symrel.render.report.models import chain_blocks, model_blocks
+from symrel.render.terminal import tally
+from symrel.solve.derivation import Derivation
+from symrel.solve.explanation import ChainView
+from symrel.solve.summary import Summary
+from symrel.verify.outcome import Outcome, Verdict, listed
+
+
+@dataclass(frozen=True)
+class Findings:
+    """Everything that was computed for one study."""
+
+    study: Study
+    summaries: Mapping[str, Summary]
+    derivations: Sequence[Derivation]
+    outcomes: Sequence[Outcome]
+
+
+def document(name: str, findings: Findings) -> Document:
+    return Document(name, findings.study.title or name, tuple(_blocks(findings)))
+
+
+def _blocks(findings: Findings) -> Iterator[Block]:
+    study, outcomes = findings.study, findings.outcomes
+    yield from (paragraph(" ".join(part.split())) for part in study.about.split("\n\n") if part.strip())
+    if outcomes:
+        yield Heading(1, "Verdicts")
+        yield paragraph(f"Of {len(outcomes)} claim{'s' * (len(outcomes) > 1)}: {tally(outcomes)}.")
+        yield _verdict_table(outcomes)
+    yield from _symbols(study)
+    if study.models:
+        yield Heading(1, "Models" if len(study.models) > 1 else "Model")
+    for name, model in study.models.items():
+        yield from [Heading(2, name)] * (len(study.models) > 1)
+        yield from model_blocks(name, model, findings.summaries[name])
+    if study.definitions:
+        yield Heading(1, "Definitions")
+    for definition in study.definitions.values():
+        arguments = tuple(Name(name=each) for each in definition.arguments)
+        yield from [paragraph(_sentence(definition.about, ":"))] * bool(definition.about)
+        yield Display(
+            equation(
+                Call(arguments, name=definition.name) if arguments else Name(name=definition.name),
+                definition.formula,
+            )
+        )
+    if findings.derivations:
+        yield Heading(1, "Derivations")
+    seen = [each.chain for each in findings.summaries.values()]
+    for derivation in findings.derivations:
+        yield from _derivation(study, derivation, seen)
+    for title, verdicts in (
+        ("Refuted claims", {Verdict.REFUTED}),
+        ("Open claims", {Verdict.UNDECIDED}),
+        ("Claims that hold", {Verdict.PROVED, Verdict.SUPPORTED}),
+    ):
+        chosen = [outcome for outcome in outcomes if outcome.finding.verdict in verdicts]
+        yield from [Heading(1, title)] * bool(chosen)
+        for outcome in chosen:
+            yield from _claim(study, outcome)
+
+
+def _sentence(text: str, end: str = ".") -> str:
+    text = " ".join(text.split())
+    return text[:1].upper() + text[1:] + ("" if text.endswith((".", ":", "?", "!")) else end)
+
+
+def _verdict_table(outcomes: Sequence[Outcome]) -> Table:
+    def verdict(outcome: Outcome) -> Line:
+        word = outcome.finding.verdict.value
+        return (
+            Strong(word) if word == "refuted" else word,
+            "" if outcome.as_expected else f" (expected {outcome.expected})",
+        )
+
+    rows = tuple(
+        ((each.claim.id,), verdict(each), (" ".join(each.claim.about.split()),)) for each in outcomes
+    )
+    described = any(each.claim.about for each in outcomes)
+    return (
+        Table(("Claim", "Verdict", "Subject"), rows)
+        if described
+        else Table(("Claim", "Verdict"), tuple(row[:2] for row in rows))
+    )
+
+
+def _symbols(study: Study) -> Iterator[Block]:
+    if not study.parameters:
+        return
+    rows = []
+    for name, parameter in study.parameters.items():
+        interval = next((each for symbol, each in study.box.bounds.items() if symbol.name == name), None)
+        value: Line = () if parameter.value is None else (_value_node(parameter.value),)
+        rows.append(
+            ((Name(name=name),), (parameter.about,), (str(interval) if interval else "positive",), value)
+        )
+    columns = [place for place in range(4) if any(any(row[place]) for row in rows)]
+    header = ("Symbol", "Meaning", "Range", "Value")
+    yield Heading(1, "Symbols")
+    yield Table(tuple(header[k] for k in columns), tuple(tuple(row[k] for k in columns) for row in rows[:60]))
+
+
+def _value_node(value: Form) -> Node:
+    """As a decimal if that is exact and short."""
+    decimal = Number(text=decimal_text(value, 12))
+    return decimal if decimal.value == value.number else expressed(value)
+
+
+def _derivation(study: Study, derivation: Derivation, seen: list[ChainView | None]) -> Iterator[Block]:
+    query = derivation.query
+    measure = study.measures.get(getattr(query.formula, "name", ""))
+    subject = f"{measure[1].about}{f' of {measure[0]}' * (len(study.models) > 1)}" if measure else query.text
+    yield Heading(2, _sentence(query.about or subject, "").rstrip(".") if query.about or measure else subject)
+    for step in derivation.steps:
+        if step.formulas and step.formulas[0].children[-1] == derivation.expression:
+            continue  # the result itself follows
+        if step.chain is not None and step.chain not in seen:
+            seen.append(step.chain)
+            yield from chain_blocks(step.chain)
+        yield from [paragraph(step.text)] * bool(step.text)
+        yield from map(Display, step.formulas)
+        yield from [
+            Table(("Component", "Probability"), tuple(((name,), (value,)) for name, value in step.values))
+        ] * bool(step.values)
+    setting = _setting(study, query.at, query.small, ())
+    yield paragraph(
+        "The result", *setting, " is:" if derivation.remainder is None else " is, to the order shown:"
+    )
+    relation = "=" if derivation.remainder is None else "~"
+    key = " ".join(
+        [
+            query.text,
+            *(f"{name}={plain(value)}" for name, value in query.at.items()),
+            *(f"small {name}" for name in query.small),
+        ]
+    )
+    yield Display(
+        equation(query.formula, derivation.expression, relation=relation), query.name or key, derivation.value
+    )
+    notes: list[str | Node] = []
+    if derivation.remainder is not None:
+        notes += [
+            "The remainder is of order ",
+            Power((Name(name=study.small_name), number(derivation.remainder))),
+            ". ",
+        ]
+    if derivation.conditions:
+        notes += ["The formula assumes ", *listed(list(derivation.conditions), " and "), ". "]
+    if derivation.value is not None and derivation.value != plain(derivation.expression):
+        notes += ["At the parameters' values it is ", decimal_node(derivation.value), "."]
+    yield from [Paragraph(tuple(notes))] * bool(notes)
+
+
+def decimal_node(text: str) -> Node:
+    size = Name(name="oo") if text.endswith("inf") else Number(text=text.lstrip("-"))
+    return Negative((size,)) if text.startswith("-") else size
+
+
+def _setting(study: Study, at: Mapping[str, Node], small: Mapping[str, int], where: Sequence[Node]) -> Line:
+    step = Name(name=study.small_name)
+    orders: list[Node] = [
+        equation(Name(name=name), step if k == 1 else Power((step, number(k))), relation="~~")
+        for name, k in small.items()
+    ]
+    values: list[Node] = [equation(Name(name=name), value) for name, value in at.items()]
+    parts = ((" at ", values), (" for small ", orders), (" where ", list(where)))
+    return tuple(part for lead, nodes in parts if nodes for part in (lead, *listed(nodes)))
+
+
+def _claim(study: Study, outcome: Outcome) -> Iterator[Block]:
+    claim: Claim = outcome.claim
+    finding, setting = outcome.finding, _setting(study, claim.at, claim.small, claim.where)
+    about = f" {_sentence(claim.about)}" if claim.about else ""
+    if finding.verdict in (Verdict.PROVED, Verdict.SUPPORTED):
+        yield paragraph(
+            Strong(f"{claim.id}."),
+            about,
+            f" {finding.verdict.capitalize()}",
+            *setting,
+            f" ({finding.method}):",
+        )
+        yield Display(claim.statement)
+        return
+    yield Heading(2, claim.id)
+    yield paragraph(about.lstrip(), " The claim", *setting, " is:")
+    yield Display(claim.statement)
+    witness = (" Witness: ", *finding.witness.remark.parts, ".") if finding.witness else ()
+    yield paragraph(Strong(f"{finding.verdict.capitalize()}:"), f" {finding.method}.", *witness)
+    yield from (Paragraph(remark.parts) for remark in outcome.remarks)

@@ -1,0 +1,121 @@
+"""A document as Markdown that GitHub renders."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+
+from symrel.formula.tree import Node
+from symrel.model.study import Study
+from symrel.render.layout import Layouter
+from symrel.render.mathematics import Typesetter
+from symrel.render.notation import Notation
+from symrel.render.report.blocks import (
+    Block,
+    Display,
+    Document,
+    Heading,
+    Line,
+    Paragraph,
+    StateDiagram,
+    Strong,
+    Table,
+    transition_table,
+)
+
+_WIDTH = 470.0
+
+
+def markdown_text(text: str) -> str:
+    escaped = re.sub(r"[\\`*_\[\]<>|~$&#]", lambda match: "\\" + match[0], re.sub(r"\s+", " ", text))
+    return re.sub(
+        r"^( ?)([-+=]|\d+[.)](?= ))", lambda match: match[1] + match[2][:-1] + "\\" + match[2][-1], escaped
+    )
+
+
+def markdown(document: Document, study: Study) -> str:
+    writer = _Writer(study)
+    return (
+        "\n\n".join(
+            [
+                f"# {markdown_text(document.title)}",
+                *(part for block in document.blocks for part in writer.block(block)),
+            ]
+        )
+        + "\n"
+    )
+
+
+def index(entries: Sequence[tuple[Document, str]]) -> str:
+    """A list of reports, each with its tally of verdicts."""
+    from urllib.parse import quote
+
+    rows = [
+        f"| [{markdown_text(each.title)}]({quote(each.name)}.md) | {tally} | "
+        + ", ".join(
+            f"[{kind}]({quote(each.name + suffix)}.tex)"
+            for kind, suffix in (("document", ""), ("fragment", "-fragment"), ("macros", "-macros"))
+        )
+        + " |"
+        for each, tally in entries
+    ]
+    return "\n".join(["# Reports", "", "| Study | Verdicts | LaTeX |", "|---|---|---|", *rows, ""])
+
+
+class _Writer:
+    def __init__(self, study: Study) -> None:
+        notation = Notation(study)
+        self.typesetter = Typesetter(notation)
+        self.layouter = Layouter(notation, study.vocabulary.names, _WIDTH)
+
+    def block(self, block: Block) -> Iterator[str]:
+        match block:
+            case Heading():
+                yield f"{'#' * (block.level + 1)} {markdown_text(block.text)}"
+            case Paragraph():
+                yield from self._paragraph(block.line)
+            case Display():
+                yield from self._display(block.formula)
+            case StateDiagram():
+                yield from self.block(transition_table(block.chain))
+            case Table():
+                rows = [
+                    map(markdown_text, block.header),
+                    ["---"] * len(block.header),
+                    *(map(self._line, row) for row in block.rows),
+                ]
+                yield "\n".join(f"| {' | '.join(row)} |" for row in rows)
+
+    def _line(self, line: Line) -> str:
+        return "".join(map(self._inline, line)).strip()
+
+    def _inline(self, part: str | Strong | Node) -> str:
+        if isinstance(part, Node):
+            return f"$`{_for_github(self.typesetter.text(part)).replace('|', chr(92) + 'vert ')}`$"
+        return f"**{markdown_text(part.text)}**" if isinstance(part, Strong) else markdown_text(part)
+
+    def _paragraph(self, line: Line) -> Iterator[str]:
+        start = 0
+        for place, part in enumerate((*line, None)):
+            if part is None or (isinstance(part, Node) and self.typesetter.box(part).width > _WIDTH / 2):
+                text = self._line(line[start:place])
+                yield from filter(None, [text.lstrip(".,: ") if start else text])
+                yield from self._display(part) if part else ()
+                start = place + 1
+
+    def _display(self, formula: Node) -> Iterator[str]:
+        layout = self.layouter.laid_out(formula)
+        rows = [*layout.formula, *(row for _, rows in layout.definitions for row in rows)]
+        body = (
+            rows[0].replace("&", "", 1).strip()
+            if len(rows) == 1
+            else "\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}"
+        )
+        yield f"```math\n{_for_github(body)}\n```"
+
+
+def _for_github(latex: str) -> str:
+    """Backticks would end the mathematics, and GitHub refuses \\operatorname."""
+    return (
+        latex.replace("``", "“").replace("''}", "”}").replace("`", "‘").replace(r"\operatorname", r"\mathrm")
+    )

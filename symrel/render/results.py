@@ -1,0 +1,62 @@
+"""Results and verdicts as JSON data."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from symrel.formula.plain import plain
+from symrel.render.mathematics import latex
+from symrel.render.notation import Notation
+from symrel.solve.derivation import Derivation
+from symrel.solve.explanation import Explanation
+from symrel.verify.outcome import Assignment, Outcome, Witness
+
+
+def derivation_data(derivation: Derivation, notation: Notation) -> dict[str, Any]:
+    data: dict[str, Any] = {
+        "query": derivation.query.text,
+        "expr": plain(derivation.expression),
+        "latex": latex(derivation.expression, notation),
+        "value": derivation.value,
+        "conditions": [plain(condition) for condition in derivation.conditions],
+        "method": derivation.method,
+    }
+    if derivation.query.steps:
+        data["steps"] = [_step_data(step) for step in derivation.steps]
+    return data
+
+
+def outcome_data(outcome: Outcome) -> dict[str, Any]:
+    finding = outcome.finding
+    return {
+        "id": outcome.claim.id,
+        "verdict": finding.verdict.value,
+        "expected": outcome.expected,
+        "read_as": plain(outcome.claim.statement),
+        "method": finding.method,
+        "witness": None if finding.witness is None else witness_data(finding.witness),
+        "diagnosis": "\n".join(map(str, outcome.remarks)) or None,
+    }
+
+
+def witness_data(witness: Witness) -> dict[str, Any]:
+    data: dict[str, Any] = {
+        "parameters": _values(witness.point),
+        "left": witness.left,
+        "right": witness.right,
+    }
+    if witness.paths:
+        data["paths"] = [{"path": _values(course), "limit": plain(limit)} for course, limit in witness.paths]
+        del data["left"], data["right"]
+    return data | ({"note": witness.note} if witness.note else {})
+
+
+def _values(assignment: Assignment) -> dict[str, str]:
+    return {name: plain(value) for name, value in assignment}
+
+
+def _step_data(step: Explanation) -> dict[str, Any]:
+    return {
+        "text": step.text,
+        "formulas": [*map(plain, step.formulas), *(f"{name}: {plain(value)}" for name, value in step.values)],
+    }

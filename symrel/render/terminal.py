@@ -1,0 +1,113 @@
+"""Results and verdicts as text for a terminal or a log."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from symrel.formula.plain import plain
+from symrel.formula.tree import Items
+from symrel.solve.derivation import Derivation
+from symrel.solve.explanation import Explanation
+from symrel.verify.outcome import Outcome, Verdict
+
+_COLOURS = {
+    Verdict.PROVED: "green",
+    Verdict.SUPPORTED: "cyan",
+    Verdict.UNDECIDED: "yellow",
+    Verdict.REFUTED: "red",
+}
+
+
+def derivation_text(derivation: Derivation) -> str:
+    lines = [line for step in derivation.steps for line in _step_lines(step)]
+    sign = "~" if derivation.remainder is not None else "="
+    expression = derivation.expression
+    written = plain(expression)
+    if isinstance(expression, Items) and len(written) > 80:
+        written = "[\n" + ",\n".join(f"    {plain(row)}" for row in expression.children) + "\n]"
+    lines.append(f"{derivation.query.text} {sign} {written}")
+    if derivation.value not in (None, written):
+        lines.append(f"    value: {derivation.value}")
+    if derivation.conditions:
+        lines.append(f"    where: {', '.join(map(plain, derivation.conditions))}")
+    if (
+        derivation.query.steps
+        or derivation.query.small
+        or isinstance(expression, Items)
+        or "not proved" in derivation.method
+    ):
+        lines.append(f"    method: {derivation.method}")
+    return "\n".join(lines)
+
+
+def outcome_details(outcome: Outcome) -> list[str]:
+    finding = outcome.finding
+    lines = [plain(outcome.claim.statement), f"method: {finding.method}"]
+    if finding.witness is not None:
+        lines.append(f"witness: {finding.witness.remark}")
+    return lines + [str(remark) for remark in outcome.remarks]
+
+
+def outcome_text(outcome: Outcome) -> str:
+    head = f"{_verdict_label(outcome):<10} {outcome.claim.id}"
+    return "\n".join([head, *(f"    {line}" for line in outcome_details(outcome))])
+
+
+def tally(outcomes: Sequence[Outcome]) -> str:
+    counts = Counter(outcome.finding.verdict for outcome in outcomes)
+    surprises = sum(not outcome.as_expected for outcome in outcomes)
+    verdicts = (
+        ", ".join(f"{counts[verdict]} {verdict}" for verdict in Verdict if counts[verdict]) or "no claims"
+    )
+    return (
+        f"{verdicts}; {surprises} not as expected"
+        if surprises
+        else f"{verdicts}; all as expected"
+        if outcomes
+        else verdicts
+    )
+
+
+def print_table(title: str, outcomes: Sequence[Outcome]) -> None:
+    """In colour, for a terminal."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table("Claim", "Verdict", "Details", title=Text(title), box=box.SIMPLE_HEAD, leading=1)
+    for column in table.columns:
+        column.overflow = "fold"
+    for outcome in outcomes:
+        claim, *rest = outcome_details(outcome)
+        details = Text(claim).append(
+            "".join(f"\n{line}" for line in rest), style="" if outcome.finding.witness else "dim"
+        )
+        verdict = Text(
+            _verdict_label(outcome),
+            style=_COLOURS[outcome.finding.verdict] + ("" if outcome.as_expected else " bold"),
+        )
+        table.add_row(Text(outcome.claim.id), verdict, details)
+    Console().print(table)
+
+
+def _verdict_label(outcome: Outcome) -> str:
+    return outcome.finding.verdict.value + ("" if outcome.as_expected else f" (expected {outcome.expected})")
+
+
+def _step_lines(step: Explanation) -> Iterator[str]:
+    if step.chain is not None:
+        chain, marks = step.chain, step.chain.marks
+        yield f"A chain of {chain.size:,} states" + (":" if chain.transitions else ".")
+        for state, name in enumerate(chain.names):
+            moves = ", ".join(
+                f"to {marks[j]} at {plain(rate)}" for i, j, rate in chain.transitions if i == state
+            )
+            about = ", ".join(
+                filter(None, [name * (name != marks[state]), "system down" * (state in chain.down)])
+            )
+            yield f"    {marks[state]}{f' ({about})' if about else ''}: {moves or 'never left'}"
+    yield step.text
+    yield from (f"    {plain(formula)}" for formula in step.formulas)
+    yield from (f"    {name}: {plain(value)}" for name, value in step.values)

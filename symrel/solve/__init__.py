@@ -1,0 +1,1 @@
+"""The measures of a model, each with its method and the steps that led to it."""

@@ -1,0 +1,1 @@
+"""Claims, verdicts, witnesses and diagnoses."""

@@ -1,0 +1,127 @@
+"""Deciding `a ~ b` in a regime: the ratio of the sides tends to 1."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from symrel.algebra.asymptotics import SMALL
+from symrel.algebra.form import Form
+from symrel.algebra.generators import Symbol
+from symrel.algebra.infinity import Extended, Infinity
+from symrel.algebra.limits import Limit, expansion, limit_along, scaled
+from symrel.algebra.region import Condition, Point, Region
+from symrel.algebra.substitution import substitute
+from symrel.errors import InputError, UndecidedError, UndefinedError
+from symrel.formula.evaluation import Scope
+from symrel.formula.expression import expressed
+from symrel.formula.values import extended
+from symrel.verify.equality import are_equal
+from symrel.verify.outcome import Finding, Verdict, Witness
+from symrel.verify.question import Question, Sides
+from symrel.verify.witness import fails, number_text
+
+_POINTS = 12
+
+
+def in_regime(question: Question) -> Question:
+    """The question over the directions of approach: a small symbol now stands for its coefficient."""
+    fixed = [symbol.name for symbol in question.small if symbol.name in question.scope.bindings]
+    if fixed:
+        raise InputError(f"'{fixed[0]}' cannot be both small and fixed")
+    free, conditions = question.region.without(question.small), []
+    for condition in question.region.conditions:
+        if not condition.form.symbols.isdisjoint(question.small):
+            leading = expansion(condition.form, question.small, 1, free).value
+            if condition.relation == "=":
+                raise UndecidedError("an equation in 'where' ties a small parameter to others")
+            conditions.append(
+                Condition(leading, {"<=": "<", ">=": ">"}.get(condition.relation, condition.relation))
+            )
+    return question.within(Scope(question.scope.bindings, free.where(*conditions)))
+
+
+def ratio_limit(left: Extended, right: Extended, orders: Mapping[Symbol, int], region: Region) -> Limit:
+    if isinstance(left, Infinity) or isinstance(right, Infinity) or not right:
+        raise UndefinedError("the ratio of the sides has no value")
+    return limit_along(scaled(left / right, orders), {}, region)
+
+
+def decide_approximation(question: Question, sides: Sides) -> Finding:
+    """For a question that is `in_regime`."""
+    left, right = extended(sides.left), extended(sides.right)
+    if are_equal(left, right, question.region):
+        return Finding(Verdict.PROVED, "the sides are equal")
+    if isinstance(left, Infinity) or isinstance(right, Infinity) or not right:
+        if next(question.points(1), None) is None:
+            raise UndecidedError("no path of this regime meets 'where'")
+        witness = Witness(left=number_text(left), right=number_text(right))
+        return Finding(
+            Verdict.REFUTED, "one side is zero or infinite, so the ratio cannot tend to 1", witness
+        )
+    found = ratio_limit(left, right, question.small, question.region)
+    if are_equal(found.value, Form.of(1), question.region):
+        if next(question.points(1), None) is None:
+            raise UndecidedError("no path of this regime meets 'where'")
+        sides.evaluator.assumed.extend(found.assumed)
+        return Finding(Verdict.PROVED, "the ratio of the sides tends to 1, by series of the normal form")
+    for point in question.points(_POINTS, left.symbols | right.symbols):
+        try:
+            refuted = _along(
+                question, point, *(substitute(side, _path(question, point)) for side in (left, right))
+            )
+        except UndefinedError:
+            continue
+        if refuted:
+            return refuted
+    return Finding(Verdict.UNDECIDED, "the limit of the ratio could not be compared with 1")
+
+
+def tested_approximation(question: Question, count: int) -> Finding:
+    """Along a few paths with numeric coefficients, for which the models have only one symbol."""
+    agreeing = 0
+    for point in question.points(count, {*question.symbols, *question.small}):
+        path = _path(question, point)
+        bindings = {name: substitute(value, path) for name, value in question.scope.bindings.items()}
+        try:
+            sides = question.within(
+                Scope({symbol.name: each for symbol, each in path.items()} | bindings)
+            ).sides()
+            if refuted := _along(question, point, extended(sides.left), extended(sides.right)):
+                return refuted
+        except UndefinedError:
+            continue
+        agreeing += 1
+    if not agreeing:
+        return Finding(Verdict.UNDECIDED, "no path was found along which the ratio has a value")
+    return Finding(
+        Verdict.SUPPORTED,
+        f"the ratio tends to 1 along {agreeing} path{'s' * (agreeing > 1)}, in exact arithmetic",
+    )
+
+
+def _path(question: Question, point: Point) -> dict[Symbol, Form]:
+    return {
+        symbol: Form.of(SMALL) ** question.small.get(symbol, 0) * value for symbol, value in point.items()
+    }
+
+
+def _along(question: Question, point: Point, left: Extended, right: Extended) -> Finding | None:
+    """The refutation, if the ratio of the sides on this path does not tend to 1."""
+    value = ratio_limit(left, right, {}, Region()).value
+    if (isinstance(value, Form) and value.symbols) or not fails(value, "=", Form.of(1)):
+        return None
+    assert isinstance(left, Form) and isinstance(right, Form)
+    step = {SMALL: Form.of(Symbol(question.study.small_name))}
+    course = tuple(
+        (symbol.name, expressed(substitute(each, step))) for symbol, each in _path(question, point).items()
+    )
+    small = {Symbol(question.study.small_name): 1}
+    texts = [
+        number_text(expansion(substitute(side, step), small, 1, Region()).value) for side in (left, right)
+    ]
+    witness = Witness(
+        course,
+        *texts,
+        note=f"as {question.study.small_name} tends to 0, the ratio tends to {number_text(value)}",
+    )
+    return Finding(Verdict.REFUTED, "the limit of the ratio along one path, in exact arithmetic", witness)

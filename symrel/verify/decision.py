@@ -1,0 +1,174 @@
+"""The verdict on one link: a quick test at points, and the full decision."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from symrel.algebra.asymptotics import SMALL
+from symrel.algebra.form import Form
+from symrel.algebra.generators import Symbol
+from symrel.algebra.joint import NoLimitError
+from symrel.algebra.region import Condition
+from symrel.algebra.signs import is_empty
+from symrel.algebra.substitution import substitute
+from symrel.errors import InputError, LimitError, UndefinedError
+from symrel.formula.expression import expressed, expressed_condition
+from symrel.formula.plain import plain
+from symrel.formula.values import forms_in
+from symrel.solve.cases import by_cases, denominators, open_factors, restricted
+from symrel.solve.elimination import TooLargeError
+from symrel.verify.approximation import decide_approximation, in_regime, tested_approximation
+from symrel.verify.equality import are_equal, decide_equality
+from symrel.verify.inequality import decide_inequality
+from symrel.verify.outcome import Finding, Verdict, Witness, listed, remark, weakest
+from symrel.verify.question import Question, Sides
+from symrel.verify.rounding import decide_rounding
+from symrel.verify.sampling import tested, tested_at_random
+from symrel.verify.witness import has_family, paired
+
+_DEEPEST_EXCEPTION = 2
+NO_REGIME = "no regime is given, so the claim has no exact meaning; add 'small'"
+
+
+def screened(question: Question) -> Finding:
+    """What points alone can tell. They need no closed form, so this works on models of any size."""
+    try:
+        if question.relation != "~":
+            return tested(question, question.points(1 if question.relation == "=" else 4))
+        if question.small:
+            return tested_approximation(in_regime(question), 1)
+        return Finding(Verdict.UNDECIDED, NO_REGIME)
+    except (LimitError, InputError) as error:
+        return Finding(
+            Verdict.UNDECIDED, error.cause
+        )  # bad input shows again, and is raised, in the decision
+
+
+def decided(question: Question, screening: Finding | None = None, depth: int = 0) -> Finding:
+    """The full decision. `screening` stands if no closed form can be had."""
+    try:
+        if question.relation == "~" and not question.small:
+            return decide_rounding(question) or _without_regime(question)
+        if question.relation == "~":
+            question = in_regime(question)
+        cases = list(by_cases(question.scope, lambda scope: _in_one_case(question.within(scope), depth)))
+    except NoLimitError as error:
+        return _no_limit(question, error)
+    except UndefinedError as error:
+        return Finding(Verdict.UNDECIDED, f"a side has no value: {error.cause}")
+    except LimitError as error:
+        return _without_closed_form(question, screening, error)
+    if not cases:
+        return Finding(Verdict.UNDECIDED, "the region is empty")
+    found = weakest([case.answer for case in cases])
+    if (
+        screening is not None
+        and screening.verdict is Verdict.REFUTED
+        and found.verdict is not Verdict.REFUTED
+    ):
+        return screening
+    if len(cases) == 1:
+        return found
+    holding = [
+        case for case in cases if case.answer.verdict is Verdict.PROVED and found.verdict is Verdict.REFUTED
+    ]
+    remarks = [
+        remark(
+            "special",
+            "It holds where ",
+            *listed(list(map(expressed_condition, case.conditions)), " and "),
+            ".",
+        )
+        for case in holding
+    ]
+    return replace(
+        found, method=f"{found.method}, in {len(cases)} cases by sign", remarks=(*found.remarks, *remarks)
+    )
+
+
+def _in_one_case(question: Question, depth: int) -> Finding:
+    try:
+        sides = question.sides()
+    except NoLimitError as error:
+        return _no_limit(question, error)
+    decide = {"=": decide_equality, "~": decide_approximation}.get(question.relation, decide_inequality)
+    found = decide(question, sides)
+    if found.verdict is not Verdict.PROVED:
+        return found
+    if sides.evaluator.unproved:
+        return Finding(Verdict.SUPPORTED, "; ".join(sides.evaluator.unproved))
+    return _with_exceptions(question, sides, found, depth)
+
+
+def _with_exceptions(question: Question, sides: Sides, found: Finding, depth: int) -> Finding:
+    """A proof by formula says nothing where a limit or a denominator degenerates, so look there too."""
+    named = [
+        form for form in sides.evaluator.assumed if not any(each.name[0] == "#" for each in form.symbols)
+    ]
+    suspects = open_factors(named, question.region)
+    excluded = [form for form in open_factors(named, question.region, edges=True) if form not in suspects]
+    if question.relation in ("<", ">", "!="):
+        divisors = [each for form in forms_in((sides.left, sides.right)) for each in denominators(form)]
+        suspects += open_factors(divisors, question.region, edges=True)
+    for form in dict.fromkeys(suspects):
+        locus = Condition(form, "=")
+        part = restricted(question.scope, [locus])
+        solved = locus not in part.region.conditions and part.bindings.keys().isdisjoint(
+            each.name for each in question.small
+        )
+        if solved and is_empty(part.region):
+            continue
+        there = (
+            decided(question.within(part), depth=depth + 1) if solved and depth < _DEEPEST_EXCEPTION else None
+        )
+        if there is not None and there.verdict is Verdict.REFUTED:
+            note = remark("special", "It holds except where ", expressed_condition(locus), ".")
+            return replace(there, remarks=(*there.remarks, note))
+        if there is None or there.verdict is not Verdict.PROVED:
+            excluded.append(form)
+    conditions = " and ".join(plain(expressed_condition(Condition(form, "!="))) for form in excluded)
+    return replace(found, method=f"{found.method}, where {conditions}") if excluded else found
+
+
+def _without_regime(question: Question) -> Finding:
+    sides = question.sides()
+    if not has_family([sides.left, sides.right]) and not sides.evaluator.unproved:
+        if all(are_equal(left, right, question.region) for _, left, right in paired(sides.left, sides.right)):
+            return Finding(Verdict.PROVED, "the sides are equal, so in any regime")
+    return Finding(Verdict.UNDECIDED, NO_REGIME)
+
+
+def _without_closed_form(question: Question, screening: Finding | None, error: LimitError) -> Finding:
+    found = screening or screened(question)
+    if found.verdict is Verdict.SUPPORTED:
+        try:
+            if question.relation == "~":
+                found = tested_approximation(question, 3)
+            else:
+                points = question.points(4 if isinstance(error, TooLargeError) else 24)
+                found = tested_at_random(question) or tested(question, points)
+        except LimitError:
+            pass
+    if found.verdict is Verdict.REFUTED:
+        return found
+    if found.verdict is Verdict.SUPPORTED:
+        return replace(found, method=f"{found.method}; there is no proof, because {error.cause}")
+    return Finding(Verdict.UNDECIDED, error.cause)
+
+
+def _no_limit(question: Question, error: NoLimitError) -> Finding:
+    step = {SMALL: Form.of(Symbol(question.study.small_name))}
+    paths = tuple(
+        (
+            tuple((symbol.name, expressed(substitute(value, step))) for symbol, value in path.course.items()),
+            expressed(path.limit),
+        )
+        for path in error.paths
+    )
+    witness = Witness(paths=paths, note=f"as {question.study.small_name} tends to 0")
+    return Finding(
+        Verdict.REFUTED,
+        "two paths give different limits, so the limit does not exist",
+        witness,
+        regimes=error.regimes,
+    )

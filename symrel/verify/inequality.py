@@ -1,0 +1,67 @@
+"""Deciding `a < b` and its kin over a region."""
+
+from __future__ import annotations
+
+from symrel.algebra.form import Form
+from symrel.algebra.positivity import attempts
+from symrel.algebra.region import Condition, Point, value_at
+from symrel.errors import UndefinedError
+from symrel.formula.values import extended, forms_in
+from symrel.verify.outcome import Finding, Verdict
+from symrel.verify.question import Question, Sides
+from symrel.verify.sampling import corners, tested
+from symrel.verify.witness import fails, witness
+
+_POINTS = 120
+
+
+def decide_inequality(question: Question, sides: Sides) -> Finding:
+    left, right = extended(sides.left), extended(sides.right)
+    symbols = {symbol for form in forms_in((left, right)) for symbol in form.symbols}
+    if not (isinstance(left, Form) and isinstance(right, Form)):
+        if not fails(left, question.relation, right):
+            return Finding(Verdict.PROVED, "one side is infinite")
+        return tested(question, question.points(8, symbols))
+    gap = left - right
+    broken = Condition(gap, question.relation).negation
+    points = list(question.points(_POINTS, symbols))
+    # The closed form picks out suspects cheaply; the models, solved at the point, then convict.
+    found = tested(
+        question, (point for point in (*points, *corners(question, symbols)) if broken.holds_at(point))
+    )
+    if found.verdict is Verdict.REFUTED:
+        return found
+    directions = {"<": [-1], ">": [1], "!": [1, -1]}[question.relation[0]]
+    for direction in directions:
+        for attempt in attempts(gap * direction, question.relation not in ("<=", ">="), question.region):
+            if attempt.proof:
+                return Finding(Verdict.PROVED, f"the sign of the difference follows from {attempt.proof}")
+            if attempt.candidate is not None and len(directions) == 1:
+                point = question.completed(attempt.candidate, symbols)
+                found = tested(question, [point] if point in question.region else [])
+                if found.verdict is Verdict.REFUTED:
+                    return found
+                if attempt.certain and (found := _at_irrational_point(question, point, left, right)):
+                    return found
+    holding = sum(Condition(gap, question.relation).holds_at(point) for point in points)
+    if not holding or len(directions) > 1:
+        return Finding(Verdict.UNDECIDED, "no proof and no counterexample were found")
+    return Finding(
+        Verdict.SUPPORTED, f"holds at {holding} points, each evaluated rigorously; no proof was found"
+    )
+
+
+def _at_irrational_point(question: Question, point: Point, left: Form, right: Form) -> Finding | None:
+    if not any(value.denominator > 10**20 for value in point.values()):
+        return None
+    try:
+        found = witness(
+            question,
+            point,
+            value_at(left, point),
+            value_at(right, point),
+            "the point is irrational, and is given to 30 digits",
+        )
+    except UndefinedError:
+        return None
+    return Finding(Verdict.REFUTED, "z3's decision procedure for real arithmetic", found)

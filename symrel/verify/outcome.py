@@ -1,0 +1,115 @@
+"""What checking a claim comes to."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from symrel.algebra.joint import Regime
+from symrel.formula.plain import plain
+from symrel.formula.tree import Name, Node, equation
+from symrel.model.study import Claim
+
+
+class Verdict(StrEnum):
+    """In order of how little they leave of a claim."""
+
+    PROVED = "proved"
+    SUPPORTED = "supported"
+    UNDECIDED = "undecided"
+    REFUTED = "refuted"
+
+
+@dataclass(frozen=True)
+class Remark:
+    """A sentence of text and formulas. The kind says what sort of finding it is."""
+
+    kind: str
+    parts: tuple[str | Node, ...]
+
+    def __str__(self) -> str:
+        return "".join(part if isinstance(part, str) else plain(part) for part in self.parts)
+
+
+def remark(kind: str, *parts: str | Node) -> Remark:
+    return Remark(kind, parts)
+
+
+def listed(nodes: list[Node], joint: str = ", ") -> list[str | Node]:
+    return [part for node in nodes for part in (joint, node)][1:]
+
+
+Assignment = tuple[tuple[str, Node], ...]
+
+
+@dataclass(frozen=True)
+class Witness:
+    """Values at which a claim fails with both sides there, or two paths with their limits."""
+
+    point: Assignment = ()
+    left: str = ""
+    right: str = ""
+    paths: tuple[tuple[Assignment, Node], ...] = ()
+    note: str = ""
+
+    @property
+    def remark(self) -> Remark:
+        def values(assignment: Assignment) -> list[str | Node]:
+            return listed([equation(Name(name=name), value) for name, value in assignment])
+
+        parts: list[str | Node] = []
+        for course, limit in self.paths:
+            parts += ["; along " if parts else "along ", *values(course), " the limit is ", limit]
+        if self.point:
+            parts += ["; at " if parts else "at ", *values(self.point), " " * (not self.paths)]
+        if not self.paths:
+            parts.append(f"the left side is {self.left} and the right side {self.right}")
+        return remark("witness", *parts, f" ({self.note})" if self.note else "")
+
+
+@dataclass(frozen=True)
+class Finding:
+    """The verdict on one link of a claim."""
+
+    verdict: Verdict
+    method: str
+    witness: Witness | None = None
+    remarks: tuple[Remark, ...] = ()
+    regimes: tuple[Regime, ...] = ()
+    """For a joint limit that does not exist, what it is in each regime."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    claim: Claim
+    finding: Finding
+    link: int | None = None
+    """Which link decided, counting from 1, where there are several."""
+
+    @property
+    def expected(self) -> str:
+        return self.claim.expect or ("supported" if self.finding.verdict is Verdict.SUPPORTED else "proved")
+
+    @property
+    def remarks(self) -> tuple[Remark, ...]:
+        """The diagnosis, which for a chain of links starts with the one that breaks."""
+        if self.link is None or self.finding.verdict is not Verdict.REFUTED:
+            return self.finding.remarks
+        statement = self.claim.statement
+        broken = equation(
+            *statement.children[self.link - 1 : self.link + 1], relation=statement.relations[self.link - 1]
+        )
+        return (
+            remark("link", f"The first broken link is link {self.link}: ", broken, "."),
+            *self.finding.remarks,
+        )
+
+    @property
+    def as_expected(self) -> bool:
+        return self.finding.verdict == self.expected
+
+
+def weakest(findings: list[Finding]) -> Finding:
+    """The first of those that leave least of the claim."""
+    order = list(Verdict)
+    return max(findings, key=lambda finding: order.index(finding.verdict))

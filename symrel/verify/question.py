@@ -1,0 +1,153 @@
+"""One link of a claim, and the means to evaluate it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+from itertools import islice
+
+from symrel.algebra.form import Form
+from symrel.algebra.generators import Symbol
+from symrel.algebra.region import Point, Region
+from symrel.algebra.signs import is_empty, is_real
+from symrel.errors import InputError, located
+from symrel.formula.evaluation import Scope
+from symrel.formula.functions import counting_names
+from symrel.formula.tree import Call, Node, Statement, walk
+from symrel.formula.values import Value
+from symrel.model.quantities import symbols_in
+from symrel.model.study import Claim, Study
+from symrel.solve.cases import bound, restricted
+from symrel.solve.workspace import StudyEvaluator, Workspace
+
+_TRIES = 600
+
+
+@dataclass(frozen=True)
+class Sides:
+    left: Value
+    right: Value
+    evaluator: StudyEvaluator
+
+
+@dataclass(frozen=True)
+class Question:
+    workspace: Workspace
+    left: Node
+    relation: str
+    right: Node
+    scope: Scope
+    small: Mapping[Symbol, int]
+
+    @property
+    def study(self) -> Study:
+        return self.workspace.study
+
+    @property
+    def region(self) -> Region:
+        return self.scope.region
+
+    @property
+    def statement(self) -> Statement:
+        return Statement((self.left, self.right), relations=(self.relation,))
+
+    def sides(self) -> Sides:
+        evaluator = StudyEvaluator(self.workspace)
+        left, right = (evaluator.value(side, self.scope) for side in (self.left, self.right))
+        return Sides(left, right, evaluator)
+
+    def within(self, scope: Scope) -> Question:
+        return replace(self, scope=scope)
+
+    def at(self, point: Mapping[Symbol, Fraction]) -> Question:
+        return self.within(
+            bound(self.scope, {symbol: Form.of(value) for symbol, value in point.items()}, keep_ranges=False)
+        )
+
+    def models_in(self, *formulas: Node) -> list[str]:
+        measures = self.study.measures
+        return list(
+            dict.fromkeys(measures[use.name][0] for use in self.study.uses(*formulas) if use.name in measures)
+        )
+
+    @cached_property
+    def symbols(self) -> list[Symbol]:
+        """Every symbol that the sides may depend on, found without evaluating them."""
+        study = self.study
+        uses = list(study.uses(self.left, self.right))
+        names = {use.name for use in uses} & {
+            *study.parameters,
+            *study.indicators,
+            study.time_name,
+            study.laplace_name,
+        }
+        for use in uses:
+            if use.name in study.measures:
+                model, measure = study.measures[use.name]
+                names |= {symbol.name for symbol in symbols_in(study.models[model])}
+                names |= {study.time_name} if measure.at_t and not use.children else set()
+                names |= study.indicators if measure.name == "structure" else set()
+        formulas = [
+            self.left,
+            self.right,
+            *(study.definitions[use.name].formula for use in uses if use.name in study.definitions),
+        ]
+        calls = {node.name for formula in formulas for node in walk(formula) if isinstance(node, Call)}
+        names |= {
+            name
+            for name, call in ((study.laplace_name, "laplace"), (study.time_name, "inverse_laplace"))
+            if call in calls
+        }
+        return sorted({symbol for name in names for symbol in self.scope[name].symbols})
+
+    def points(self, count: int, symbols: Iterable[Symbol] | None = None) -> Iterator[Point]:
+        """Up to `count` points of the region; if sampling finds none, one from the solver."""
+        wanted = self.symbols if symbols is None else list(symbols)
+        found = False
+        for point in islice(self.region.samples(wanted, _TRIES), count):
+            found = True
+            yield point
+        if not found:
+            from symrel.algebra import smt  # z3 is slow to load
+
+            candidate = smt.solve(self.region).candidate
+            if candidate is not None and candidate in self.region:
+                yield self.completed(candidate, wanted)
+
+    def completed(self, point: Point, symbols: Iterable[Symbol]) -> Point:
+        """The point, with some value for each symbol that it lacks and that no condition concerns."""
+        return next(Region(self.region.bounds).samples(symbols, _TRIES)) | point
+
+
+def questions(workspace: Workspace, claim: Claim) -> list[Question]:
+    study = workspace.study
+    formulas = [claim.statement, *claim.where, *claim.at.values()]
+    region = study.region_for(*formulas)
+    defined = [
+        study.definitions[use.name].formula for use in study.uses(*formulas) if use.name in study.definitions
+    ]
+    counts = {Symbol(name) for formula in (claim.statement, *defined) for name in counting_names(formula)}
+    region = Region(
+        {**region.bounds, **{each: replace(region.interval(each), whole=True) for each in counts}},
+        region.conditions,
+    )
+    values = {Symbol(name): value for name, value in workspace.bindings(claim.at).items()}
+    scope = bound(Scope(region=region), values, keep_ranges=False)
+    with located("where"):
+        evaluator = StudyEvaluator(workspace)
+        scope = restricted(
+            scope, [each for statement in claim.where for each in evaluator.condition(statement, scope)]
+        )
+    region = scope.region
+    if region.conditions and next(region.samples([], 40), None) is None:
+        if all(is_real(each.form, Region(region.bounds)) for each in region.conditions) and is_empty(region):
+            raise InputError(
+                "no values of the parameters meet 'where', 'at' and the models' own limits together"
+            )
+    sides, small = claim.statement.children, {Symbol(name): order for name, order in claim.small.items()}
+    return [
+        Question(workspace, sides[place], relation, sides[place + 1], scope, small)
+        for place, relation in enumerate(claim.statement.relations)
+    ]
