@@ -70,9 +70,7 @@ def pdflatex():
             f"-output-directory={folder}",
             source.name,
         ]
-        done = subprocess.run(
-            call, cwd=source.parent, capture_output=True, text=True, errors="replace", check=False
-        )
+        done = subprocess.run(call, cwd=source.parent, capture_output=True, text=True, errors="replace", check=False)
         assert done.returncode == 0, done.stdout[-1500:]
         return done.stdout
 

@@ -17,18 +17,14 @@ def real(value):
 
 def value_of(expression, point):
     """A SymPy result at a point given by names, exactly where it is rational."""
-    exact = expression.xreplace(
-        {symbol: sympy.Rational(point[symbol.name]) for symbol in expression.free_symbols}
-    )
+    exact = expression.xreplace({symbol: sympy.Rational(point[symbol.name]) for symbol in expression.free_symbols})
     if exact.is_Rational:
         return Fraction(exact.p, exact.q)
     return math.inf if exact is sympy.oo else mpmath.mpf(sympy.re(exact.evalf(40)))
 
 
 def close(first, second, digits=20):
-    first, second = (
-        real(each) if isinstance(each, Fraction) else mpmath.mpf(each) for each in (first, second)
-    )
+    first, second = (real(each) if isinstance(each, Fraction) else mpmath.mpf(each) for each in (first, second))
     return first == second or abs(first - second) <= mpmath.mpf(10) ** -digits * max(abs(second), 1e-9)
 
 
@@ -49,9 +45,7 @@ def random_logic(chance, names, negations=False, depth=0):
 
 
 def subsets(names):
-    return [
-        frozenset(chosen) for size in range(len(names) + 1) for chosen in itertools.combinations(names, size)
-    ]
+    return [frozenset(chosen) for size in range(len(names) + 1) for chosen in itertools.combinations(names, size)]
 
 
 def truth_table_probability(works, chances):
@@ -74,9 +68,7 @@ class Markov:
 
     def stopped(self):
         return Markov(
-            {pair: rate for pair, rate in self.rates.items() if pair[0] not in self.down},
-            self.states[0],
-            self.down,
+            {pair: rate for pair, rate in self.rates.items() if pair[0] not in self.down}, self.states[0], self.down
         )
 
     def entry(self, source, target):
@@ -85,9 +77,7 @@ class Markov:
         return self.rates.get((source, target), 0)
 
     def at(self, time):
-        generator = mpmath.matrix(
-            [[real(Fraction(self.entry(a, b))) for b in self.states] for a in self.states]
-        )
+        generator = mpmath.matrix([[real(Fraction(self.entry(a, b))) for b in self.states] for a in self.states])
         flow = mpmath.expm(generator * real(Fraction(time)))
         return {state: flow[0, place] for place, state in enumerate(self.states)}
 
@@ -102,9 +92,7 @@ class Markov:
             rows = [[self.entry(a, b) for a in members] for b in members[1:]] + [[1] * len(members)]
             inside = solved(rows, [0] * (len(members) - 1) + [1])
             entering = [-sum(self.entry(a, b) for b in members) for a in passing]
-            weight = (
-                solved([[self.entry(a, b) for b in passing] for a in passing], entering)[0] if passing else 1
-            )
+            weight = solved([[self.entry(a, b) for b in passing] for a in passing], entering)[0] if passing else 1
             shares |= {state: weight * share for state, share in zip(members, inside, strict=True)}
         return shares
 
@@ -113,13 +101,9 @@ class Markov:
 
     def frequency(self, probabilities):
         flows = (
-            (probabilities[a], rate)
-            for (a, b), rate in self.rates.items()
-            if a not in self.down and b in self.down
+            (probabilities[a], rate) for (a, b), rate in self.rates.items() if a not in self.down and b in self.down
         )
-        return sum(
-            (share * (rate if isinstance(share, Fraction) else real(rate)) for share, rate in flows), 0
-        )
+        return sum((share * (rate if isinstance(share, Fraction) else real(rate)) for share, rate in flows), 0)
 
     def mttf(self):
         chain = self.stopped()

@@ -40,9 +40,7 @@ class _RamifiedError(Exception):
     """A square root needs half powers."""
 
 
-def with_enough_terms(
-    form: Form, region: Region, use: Callable[[Expander], _Answer], length: int = 2
-) -> _Answer:
+def with_enough_terms(form: Form, region: Region, use: Callable[[Expander], _Answer], length: int = 2) -> _Answer:
     """Call `use` on ever longer expansions of `form` in `SMALL`, until one is long enough."""
     ramification = 1
     while length <= MOST_TERMS and ramification <= _MOST_RAMIFICATION:
@@ -75,9 +73,7 @@ class Expander:
         self.rely_on(below[base].leading)
         above = self._groups(self.form.top)
         if decay_is_zero:
-            above = {
-                growth: series for growth, series in above.items() if self.growth_sign(growth - base) != -1
-            }
+            above = {growth: series for growth, series in above.items() if self.growth_sign(growth - base) != -1}
         if not above:
             return None
         growth = self._dominant(list(above))
@@ -194,9 +190,7 @@ class Expander:
         time, *lower = mode.arguments
         degree, moving = len(lower), SMALL in time.symbols
         # With a moving time, scale the roots so that the time is 1.
-        coefficients = [
-            each * time ** (degree - k) if moving else each for k, each in enumerate([*lower, Form.of(1)])
-        ]
+        coefficients = [each * time ** (degree - k) if moving else each for k, each in enumerate([*lower, Form.of(1)])]
         parts = {k: self._inner(each) for k, each in enumerate(coefficients) if each}
         self._check_fast_roots(parts, time)
         variable = Form.of(ROOT)
@@ -214,9 +208,7 @@ class Expander:
         corner = max(k for k, part in parts.items() if part.start == lowest)
         self.rely_on(parts[corner].leading)
         while corner < max(parts):
-            slopes = {
-                k: Fraction(parts[k].start - parts[corner].start, k - corner) for k in parts if k > corner
-            }
+            slopes = {k: Fraction(parts[k].start - parts[corner].start, k - corner) for k in parts if k > corner}
             edge = [corner, *(k for k, slope in slopes.items() if slope == min(slopes.values()))]
             face = [parts[k].leading if k in edge else Form.of(0) for k in range(corner, max(edge) + 1)]
             forwards = SMALL in time.symbols or quick_sign(time, self.region) == 1

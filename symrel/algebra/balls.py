@@ -69,9 +69,7 @@ class _Enclosure:
         return top if form.is_sum else top / self._sum(form.bottom)
 
     def _sum(self, terms: Terms) -> acb:
-        return sum(
-            (self._ratio(each) * self._ratio(exponent).exp() for exponent, each in terms.items()), acb(0)
-        )
+        return sum((self._ratio(each) * self._ratio(exponent).exp() for exponent, each in terms.items()), acb(0))
 
     def _ratio(self, ratio: Ratio) -> acb:
         values = [self._generator(generator) for generator in ratio.ring.generators]

@@ -32,9 +32,7 @@ def rounded(constant: Form, digits: int) -> Decimal:
             ends = [_exact(scaled.lower()), _exact(scaled.upper())]
         low, high = (context.divide(Decimal(end.numerator), Decimal(end.denominator)) for end in ends)
         if low == high:
-            return context.scaleb(
-                low.quantize(Decimal(1).scaleb(low.adjusted() + 1 - digits), context=context), shift
-            )
+            return context.scaleb(low.quantize(Decimal(1).scaleb(low.adjusted() + 1 - digits), context=context), shift)
     raise UndecidedError(f"{digits} digits of this value could not be made certain; it may be zero")
 
 

@@ -15,9 +15,7 @@ def derivative(form: Form, variable: Symbol) -> Form:
     inner = {each: _of_generator(each, variable) for each in form.generators if variable in each.symbols}
 
     def of_ratio(ratio: Ratio) -> Form:
-        return Form.sum(
-            inner[each] * ratio.derivative(each) for each in ratio.ring.generators if each in inner
-        )
+        return Form.sum(inner[each] * ratio.derivative(each) for each in ratio.ring.generators if each in inner)
 
     def of_sum(terms: Terms) -> Form:
         return Form.sum(

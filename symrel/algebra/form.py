@@ -13,7 +13,7 @@ from functools import cached_property
 
 from symrel.algebra.generators import Atom, Generator, Kind, Symbol
 from symrel.algebra.lattice import Lattice, Terms
-from symrel.algebra.ratio import ONE, ZERO, Ratio, total
+from symrel.algebra.ratio import ONE, ZERO, Ratio, common_ring, over_common_denominator, total
 from symrel.errors import UndefinedError
 
 _UNIT: Terms = {ZERO: ONE}
@@ -77,9 +77,7 @@ class Form:
     def held(self) -> Ratio:
         """The value as a rational function, by holding it in one atom if need be. `Form.of` releases it."""
         ratio = self.ratio
-        return (
-            Ratio.of(Atom(Kind.HELD, (self,), positive=self.evident_sign() == 1)) if ratio is None else ratio
-        )
+        return Ratio.of(Atom(Kind.HELD, (self,), positive=self.evident_sign() == 1)) if ratio is None else ratio
 
     @property
     def numerator(self) -> Form:
@@ -216,7 +214,11 @@ def _quotient(top: Terms, bottom: Terms) -> Form:
             cancelled = lattice.ratio(top) / lattice.ratio(bottom)
             top, bottom = lattice.terms(cancelled.numerator), lattice.terms(cancelled.denominator)
     pivot = ZERO if ZERO in bottom else min(bottom, key=repr)
-    inverse = {-pivot: bottom[pivot] ** -1}
+    scale = bottom[pivot] ** -1
+    # Coefficients below the bar stay polynomials, or the form would have poles that the function lacks.
+    scaled = [_rationalised(coefficient * scale) for coefficient in bottom.values()]
+    ring = common_ring(scaled)
+    inverse = {-pivot: scale * Ratio(ring, over_common_denominator(scaled, ring)[1])}
     return Form(_product(top, inverse), _product(bottom, inverse) if len(bottom) > 1 else _UNIT)
 
 
@@ -240,9 +242,7 @@ def _rationalised(ratio: Ratio) -> Ratio:
         if above < 2 and below < 1:
             continue
         radicand = atom.arguments[0].held
-        (a, b), (c, d) = (
-            _even_and_odd(side, atom, radicand) for side in (ratio.numerator, ratio.denominator)
-        )
+        (a, b), (c, d) = (_even_and_odd(side, atom, radicand) for side in (ratio.numerator, ratio.denominator))
         if d:
             a, b, c = a * c - b * d * radicand, b * c - a * d, c * c - d * d * radicand
         return _rationalised((a + b * Ratio.of(atom)) / c)

@@ -148,11 +148,9 @@ def _check_power(base: Form, exponent: int) -> None:
         polynomials = [side for part in base.parts for side in (part.top, part.bottom) if len(side)]
         terms = max(len(base.top), len(base.bottom), *map(len, polynomials))
         degree = max(len(base.top), *(int(each.total_degree()) for each in polynomials))
-        variables = len(base.generators) + len(base.top) - 1
+        variables = len(base.generators) + max(len(base.top) - 1, 0)
         bits = max(int(each.leading_coefficient().bit_length()) for each in polynomials) + terms - 1
-        count = min(
-            math.comb(exponent + terms - 1, exponent), math.comb(degree * exponent + variables, variables)
-        )
+        count = min(math.comb(exponent + terms - 1, exponent), math.comb(degree * exponent + variables, variables))
         size = max(count, bits * exponent, count * bits * exponent // 1000)
     if exponent > LARGEST_POWER or (size > LARGEST_EXPANSION and exponent > 2):
         shown = f"{exponent:,}" if exponent < 10**12 else "this exponent"

@@ -70,9 +70,7 @@ class Atom(Generator):
 
     __slots__ = ("arguments", "index", "kind")
 
-    def __init__(
-        self, kind: Kind, arguments: tuple[Form, ...], index: int = 0, positive: bool = False
-    ) -> None:
+    def __init__(self, kind: Kind, arguments: tuple[Form, ...], index: int = 0, positive: bool = False) -> None:
         self.kind = kind
         self.arguments = arguments
         self.index = index

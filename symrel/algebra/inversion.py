@@ -6,13 +6,7 @@ from symrel.algebra.form import Form
 from symrel.algebra.functions import exp, sqrt
 from symrel.algebra.generators import Atom, Kind, Symbol
 from symrel.algebra.ratio import ONE, Ratio
-from symrel.algebra.univariate import (
-    Modulus,
-    PartialFraction,
-    lower_multiplicity,
-    partial_fractions,
-    polynomial_in,
-)
+from symrel.algebra.univariate import Modulus, PartialFraction, lower_multiplicity, partial_fractions, polynomial_in
 from symrel.errors import UndecidedError, UndefinedError
 
 ROOT = Symbol("#root")
@@ -29,9 +23,7 @@ def inverse_laplace(transform: Form, variable: Symbol, time: Form) -> Form:
     for coefficient in transform.top.values():
         above, below = coefficient.degrees(variable)
         if above >= below:
-            raise UndefinedError(
-                f"no function has this transform: it does not vanish as {variable.name} grows"
-            )
+            raise UndefinedError(f"no function has this transform: it does not vanish as {variable.name} grows")
     inverses = (Form({key: ONE}) * residue_sum(each, variable, time) for key, each in transform.top.items())
     return Form.sum(inverses) / transform.denominator
 
@@ -46,11 +38,7 @@ def root_sum(polynomial: Ratio, variable: Symbol, summand: Form) -> Form:
     if polynomial.degrees(variable)[1] or not polynomial.degrees(variable)[0]:
         raise UndefinedError(f"a sum over roots needs a polynomial in {variable.name}")
     linear = all(exponent.degrees(variable) in ((0, 0), (1, 0)) for exponent in summand.top)
-    if (
-        not linear
-        or variable in summand.denominator.symbols
-        or any(variable in a.symbols for a in summand.atoms)
-    ):
+    if not linear or variable in summand.denominator.symbols or any(variable in a.symbols for a in summand.atoms):
         raise UndecidedError(f"a sum over roots needs terms c({variable.name}) exp({variable.name} u)")
     terms = []
     for factor, count in polynomial.numerator.factors()[1]:
@@ -92,9 +80,7 @@ def _inverted(fraction: PartialFraction, variable: Symbol, time: Form) -> Form:
     return Form.sum(Form.of(weight * mode) for weight, mode in zip(weights, modes, strict=True))
 
 
-def _inverted_at_pole(
-    fraction: PartialFraction, variable: Symbol, pole: Ratio, slope: Ratio, time: Form
-) -> Form:
+def _inverted_at_pole(fraction: PartialFraction, variable: Symbol, pole: Ratio, slope: Ratio, time: Form) -> Form:
     shifted = fraction.numerator.replace({variable: Ratio.of(variable) + pole}) / slope**fraction.multiplicity
     coefficients = shifted.coefficients(variable)
     terms, weight = [], Form.of(1)

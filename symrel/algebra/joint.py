@@ -66,9 +66,7 @@ def limit(form: Form, approaches: Sequence[Approach], region: Region) -> Limit:
     moving = [each for each in approaches if each.symbol in form.symbols]
     if not moving:
         return Limit(form)
-    corners = [
-        _Corner(form, moving, sides, region) for sides in itertools.product(*(each.sides for each in moving))
-    ]
+    corners = [_Corner(form, moving, sides, region) for sides in itertools.product(*(each.sides for each in moving))]
     found = [corner.limit() for corner in corners]
     for corner, each in zip(corners[1:], found[1:], strict=True):
         if each.value != found[0].value:
@@ -96,15 +94,11 @@ def differ(first: Extended, second: Extended, region: Region) -> bool:
 class _Corner:
     """The approach from one side in each variable."""
 
-    def __init__(
-        self, form: Form, approaches: list[Approach], sides: tuple[int, ...], region: Region
-    ) -> None:
+    def __init__(self, form: Form, approaches: list[Approach], sides: tuple[int, ...], region: Region) -> None:
         self.region = region
         self.variables = [Symbol(each.symbol.name) for each in approaches]
         triples = list(zip(approaches, self.variables, sides, strict=True))
-        self.original = {
-            each.symbol: approach(each.target, Form.of(small), side) for each, small, side in triples
-        }
+        self.original = {each.symbol: approach(each.target, Form.of(small), side) for each, small, side in triples}
         self.distances = {
             small: each.target.sign / Form.of(each.symbol)
             if isinstance(each.target, Infinity)
@@ -144,19 +138,14 @@ class _Corner:
             if differ(start.limit, path.limit, self.region):
                 raise NoLimitError((start, path), tuple(self._regimes(pair)) if pair else ())
         if not regular:
-            raise UndecidedError(
-                "the denominator may vanish along some path, and no path was found that disagrees"
-            )
+            raise UndecidedError("the denominator may vanish along some path, and no path was found that disagrees")
         return Limit(
-            start.limit,
-            assumed,
-            f"the joint limit agrees along {self.tried} paths, but is not proved to exist",
+            start.limit, assumed, f"the joint limit agrees along {self.tried} paths, but is not proved to exist"
         )
 
     def _germs(self, form: Form, depth: int) -> tuple[Germ, Germ]:
         top, bottom = (
-            germ(each, self.variables, self.region, depth)
-            for each in cleared(form, self.variables, self.region)
+            germ(each, self.variables, self.region, depth) for each in cleared(form, self.variables, self.region)
         )
         return top, bottom
 
@@ -185,13 +174,9 @@ class _Corner:
 
     def _courses(self, hints: list[Powers]) -> Iterator[dict[Symbol, Form]]:
         count = len(self.variables)
-        grid = sorted(itertools.islice(itertools.product((1, 2, 3), repeat=count), 2000), key=sum)[
-            : _MOST_PATHS // 2
-        ]
+        grid = sorted(itertools.islice(itertools.product((1, 2, 3), repeat=count), 2000), key=sum)[: _MOST_PATHS // 2]
         lopsided = [
-            tuple(high if i == j else low for j in range(count))
-            for i in range(count)
-            for low, high in ((1, 7), (7, 1))
+            tuple(high if i == j else low for j in range(count)) for i in range(count) for low, high in ((1, 7), (7, 1))
         ]
         for orders in dict.fromkeys([*hints, *grid, *lopsided]):
             yield from (self._straight(orders, shift) for shift in (0, 1))
@@ -209,9 +194,7 @@ class _Corner:
                 course = self._straight((1,) * len(self.variables))
                 try:
                     curve = substitute(Form.of(-constant / slope), course)
-                    inside = (
-                        not limit_along(curve, {}, self.region).value and quick_sign(curve, self.region) == 1
-                    )
+                    inside = not limit_along(curve, {}, self.region).value and quick_sign(curve, self.region) == 1
                 except (UndecidedError, UndefinedError):
                     continue
                 if inside:
@@ -230,17 +213,14 @@ class _Corner:
                     raise
                 continue
             self.assumed, self.tried = found.assumed, self.tried + 1
-            yield Path(
-                {symbol: substitute(value, course) for symbol, value in self.original.items()}, found.value
-            )
+            yield Path({symbol: substitute(value, course) for symbol, value in self.original.items()}, found.value)
 
     def _regimes(self, pair: tuple[Germ, Germ]) -> Iterator[Regime]:
         """One regime for each pair of terms that can lead numerator and denominator, then the borders."""
         borders: dict[Powers, tuple[Form, Form]] = {}
         for leaders in itertools.product(*(each.vertices for each in pair)):
             gaps = {
-                tuple(b - a for a, b in zip(leader, other, strict=True)): each.terms[other]
-                / each.terms[leader]
+                tuple(b - a for a, b in zip(leader, other, strict=True)): each.terms[other] / each.terms[leader]
                 for each, leader in zip(pair, leaders, strict=True)
                 for other in each.vertices
                 if other != leader
@@ -263,12 +243,9 @@ class _Corner:
         for orders, compared in borders.items():
             yield from self._regime(orders, (compared,), True)
 
-    def _regime(
-        self, orders: Powers, pairs: tuple[tuple[Form, Form], ...], balanced: bool
-    ) -> Iterator[Regime]:
+    def _regime(self, orders: Powers, pairs: tuple[tuple[Form, Form], ...], balanced: bool) -> Iterator[Regime]:
         course = {
-            each: Form.of(each) * Ratio.of(SMALL) ** order
-            for each, order in zip(self.variables, orders, strict=True)
+            each: Form.of(each) * Ratio.of(SMALL) ** order for each, order in zip(self.variables, orders, strict=True)
         }
         for path in self._paths([course]):
             value = path.limit
@@ -284,7 +261,6 @@ class _Corner:
             gap = tuple(power // math.gcd(*gap) for power in gap)
         ratio = substitute(scale * monomial(self.variables, gap), self.distances).held
         small, large = (
-            Form.of(Ratio(side.ring, side.top.primitive()[1]))
-            for side in (ratio.numerator, ratio.denominator)
+            Form.of(Ratio(side.ring, side.top.primitive()[1])) for side in (ratio.numerator, ratio.denominator)
         )
         return small * (quick_sign(small, self.region) or 1), large * (quick_sign(large, self.region) or 1)

@@ -52,8 +52,7 @@ def laplace(form: Form, time: Symbol, variable: Form) -> Form:
     groups: dict[Form, list[Ratio]] = {}
     for term in terms_in(form, time):
         groups.setdefault(term.constant, []).append(_transformed(term, time))
-    point = {_VARIABLE: variable.held}
-    return Form.sum(constant * total(parts).replace(point) for constant, parts in groups.items())
+    return Form.sum(constant * total(parts).replace({_VARIABLE: variable.held}) for constant, parts in groups.items())
 
 
 def _runs_with(atom: Atom, time: Symbol) -> bool:

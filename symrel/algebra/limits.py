@@ -76,9 +76,7 @@ def substitute_or_approach(form: Form, values: Mapping[Symbol, Form], region: Re
         # Two unlike paths must agree, or the singularity is not removable.
         found = [
             limit_along(
-                form,
-                {s: values[s] + Form.of(SMALL) * (base**k + k) for k, s in enumerate(sorted(values), 1)},
-                region,
+                form, {s: values[s] + Form.of(SMALL) * (base**k + k) for k, s in enumerate(sorted(values), 1)}, region
             ).value
             for base in (2, 5)
         ]

@@ -36,9 +36,7 @@ class Germ:
     @cached_property
     def vertices(self) -> dict[Powers, Powers]:
         """Each term that can outweigh all others, with orders of smallness under which it does."""
-        found = {
-            each: orders_favouring(each, [v for v in self.lowest if v != each], True) for each in self.lowest
-        }
+        found = {each: orders_favouring(each, [v for v in self.lowest if v != each], True) for each in self.lowest}
         return {vertex: orders for vertex, orders in found.items() if orders is not None}
 
     def outweighs(self, powers: Powers) -> bool:
@@ -52,9 +50,7 @@ class Germ:
         if not self.terms or not all(map(self.outweighs, self.bounds)):
             return None
         faces = {
-            powers: each
-            for powers, each in self.terms.items()
-            if powers in self.lowest and not self.outweighs(powers)
+            powers: each for powers, each in self.terms.items() if powers in self.lowest and not self.outweighs(powers)
         }
         signs = {sign(self.terms[vertex], region) for vertex in self.vertices}
         if len(signs) > 1 or not (direction := signs.pop()):
@@ -62,8 +58,7 @@ class Germ:
         if all(sign(each, region) == direction for each in faces.values()):
             return direction
         whole, corners = (
-            Form.sum(faces[each] * monomial(variables, each) for each in part)
-            for part in (faces, self.vertices)
+            Form.sum(faces[each] * monomial(variables, each) for each in part) for part in (faces, self.vertices)
         )
         near = region.where(*(Condition(1 - 1000 * Form.of(variable), ">") for variable in variables))
         dips = near.where(Condition((10**6 * whole - corners) * direction, "<="))
@@ -71,9 +66,7 @@ class Germ:
 
 
 def monomial(variables: Sequence[Symbol], powers: Powers) -> Ratio:
-    return math.prod(
-        (Ratio.of(each) ** power for each, power in zip(variables, powers, strict=True)), start=ONE
-    )
+    return math.prod((Ratio.of(each) ** power for each, power in zip(variables, powers, strict=True)), start=ONE)
 
 
 def undominated(all_powers: Collection[Powers]) -> list[Powers]:
@@ -103,8 +96,7 @@ def cleared(form: Form, variables: Sequence[Symbol], region: Region) -> tuple[Fo
             for each in (*form.top, *form.bottom)
         ):
             top, bottom = (
-                Form({key - base: value * common for key, value in terms.items()})
-                for terms in (form.top, form.bottom)
+                Form({key - base: value * common for key, value in terms.items()}) for terms in (form.top, form.bottom)
             )
             return top, bottom
     raise UndecidedError("an exponential has no limit of its own there")
@@ -125,7 +117,7 @@ def germ(function: Form, variables: Sequence[Symbol], region: Region, depth: int
                 for each in coefficient.collect(variables)
             ]
     part = Form(smooth)
-    inside = [each.symbols for each in (*smooth, *part.atoms)]
+    inside = [exponent.symbols for exponent in smooth] + [atom.symbols for atom in part.atoms]
     if part and any(not symbols.isdisjoint(variables) for symbols in inside):
         content = [_series(part, [variable], region, 1).start for variable in variables]
         series = _series(part, variables, region, depth + 1)

@@ -35,18 +35,14 @@ class Attempt:
 
 def attempts(form: Form, strict: bool, region: Region) -> Iterator[Attempt]:
     """Ever costlier tries at `form > 0`, or `>= 0`, wherever the form has a value."""
-    if not all(
-        is_real(each, region) for each in (form, *(condition.form for condition in region.conditions))
-    ):
+    if not all(is_real(each, region) for each in (form, *(condition.form for condition in region.conditions))):
         return
     yield _by_signs(form, strict, region)
     yield _by_solver(form, strict, region, 0)
     if form.ratio is not None and not form.atoms:
         yield _by_boxes(form, region)
         return
-    for variable in sorted(
-        form.symbols, key=lambda each: not any(each in exponent.symbols for exponent in form.top)
-    ):
+    for variable in sorted(form.symbols, key=lambda each: not any(each in exponent.symbols for exponent in form.top)):
         if _rises_from_zero(form, strict, variable, region):
             yield Attempt(f"its value at the lower end of {variable.name} and the signs of its derivatives")
     yield _by_boxes(form, region)
@@ -58,12 +54,8 @@ def _by_signs(form: Form, strict: bool, region: Region) -> Attempt:
     if not form.symbols and constant_sign(form) in ((1,) if strict else (0, 1)):
         return Attempt("exact arithmetic" if form.number is not None else "a rigorous enclosure")
     # The signs speak for the interior. On a closed edge, continuity gives >= and no more.
-    closed = any(
-        region.interval(each).includes_low or region.interval(each).high is not None for each in form.symbols
-    )
-    return Attempt(
-        "the signs of its coefficients" if not (strict and closed) and quick_sign(form, region) == 1 else ""
-    )
+    closed = any(region.interval(each).includes_low or region.interval(each).high is not None for each in form.symbols)
+    return Attempt("the signs of its coefficients" if not (strict and closed) and quick_sign(form, region) == 1 else "")
 
 
 def _by_solver(form: Form, strict: bool, region: Region, taylor_terms: int) -> Attempt:
@@ -77,9 +69,7 @@ def _by_solver(form: Form, strict: bool, region: Region, taylor_terms: int) -> A
 
 
 def _is_positive(form: Form, strict: bool, region: Region) -> bool:
-    return bool(
-        _by_signs(form, strict, region).proof or (form.symbols and _by_solver(form, strict, region, 0).proof)
-    )
+    return bool(_by_signs(form, strict, region).proof or (form.symbols and _by_solver(form, strict, region, 0).proof))
 
 
 def _rises_from_zero(form: Form, strict: bool, variable: Symbol, region: Region) -> bool:
@@ -93,10 +83,8 @@ def _rises_from_zero(form: Form, strict: bool, variable: Symbol, region: Region)
     # Multiplying by the denominators is safe only where their sign is known.
     for denominator in (form.denominator, *(Form.of(each.denominator) for each in form.top.values())):
         if (
-            (variable in denominator.symbols
-            and any(variable in each.denominator.symbols for each in form.top.values()))
-            or not form.is_sum
-        ):
+            variable in denominator.symbols and any(variable in each.denominator.symbols for each in form.top.values())
+        ) or not form.is_sum:
             direction = next((d for d in (1, -1) if _is_positive(denominator * d, True, box)), None)
             if direction is None:
                 return False
@@ -148,10 +136,7 @@ def _by_boxes(form: Form, region: Region) -> Attempt:
                 return Attempt(f"rigorous enclosures on {count:,} boxes")
             box = pending.pop(0)
             centre = {symbol: (low + high) / 2 for symbol, (low, high) in zip(symbols, box, strict=True)}
-            balls = {
-                symbol: acb(ball(low).union(ball(high)))
-                for symbol, (low, high) in zip(symbols, box, strict=True)
-            }
+            balls = {symbol: acb(ball(low).union(ball(high))) for symbol, (low, high) in zip(symbols, box, strict=True)}
             if any(_excludes(condition, balls) for condition in region.conditions):
                 continue
             middle = enclose(form, {symbol: acb(ball(value)) for symbol, value in centre.items()}).real
@@ -164,8 +149,7 @@ def _by_boxes(form: Form, region: Region) -> Attempt:
             if middle - sum(spreads, arb(0)) > 0 or enclose(form, balls).real > 0:
                 continue
             widest = max(
-                range(len(box)),
-                key=lambda k: (box[k][1] - box[k][0]) / (bounded[k][1] - bounded[k][0] or Fraction(1)),
+                range(len(box)), key=lambda k: (box[k][1] - box[k][0]) / (bounded[k][1] - bounded[k][0] or Fraction(1))
             )
             low, high = box[widest]
             pending += [
@@ -178,6 +162,5 @@ def _by_boxes(form: Form, region: Region) -> Attempt:
 def _excludes(condition: Condition, balls: dict[Symbol, acb]) -> bool:
     value = enclose(condition.form, balls).real
     return bool(
-        (value > 0 and condition.relation in ("<", "<=", "="))
-        or (value < 0 and condition.relation in (">", ">=", "="))
+        (value > 0 and condition.relation in ("<", "<=", "=")) or (value < 0 and condition.relation in (">", ">=", "="))
     )

@@ -7,6 +7,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import lru_cache
 
+from flint import fmpq_mpoly, fmpq_mpoly_ctx
+
 from symrel.algebra.generators import Generator, Symbol
 from symrel.algebra.ring import Polynomial, Ring, joint_ring, ring_of
 from symrel.errors import UndefinedError
@@ -187,10 +189,10 @@ class Ratio:
 
     def factors(self) -> tuple[Fraction, list[tuple[Ratio, int]]]:
         """The rational content and the irreducible factors; the denominator's have negative powers."""
-        (above, upper), (below, lower) = self.top.factor(), self.bottom.factor()
+        (above, upper), (below, lower) = _factored(self.top), _factored(self.bottom)
         found = [(Ratio(self.ring, factor), int(power)) for factor, power in upper]
         found += [(Ratio(self.ring, factor), -int(power)) for factor, power in lower]
-        return Fraction(int(above), int(below)), found
+        return Fraction(above, below), found
 
     def derivative(self, generator: Generator) -> Ratio:
         """The partial derivative, with every other generator held fixed."""
@@ -198,9 +200,7 @@ class Ratio:
         if place is None:
             return ZERO
         top, bottom = self.top, self.bottom
-        return Ratio.reduced(
-            self.ring, top.derivative(place) * bottom - top * bottom.derivative(place), bottom**2
-        )
+        return Ratio.reduced(self.ring, top.derivative(place) * bottom - top * bottom.derivative(place), bottom**2)
 
     def replace(self, values: Mapping[Generator, Ratio]) -> Ratio:
         """Replace generators all at once. It does not look inside atoms."""
@@ -255,6 +255,18 @@ def total(ratios: Iterable[Ratio]) -> Ratio:
 @lru_cache(maxsize=1024)
 def _number(top: int, bottom: int) -> Ratio:
     return Ratio(_NUMBERS, _NUMBERS.context.constant(top), _NUMBERS.context.constant(bottom))
+
+
+def _factored(polynomial: Polynomial) -> tuple[int, list[tuple[Polynomial, int]]]:
+    try:
+        content, factors = polynomial.factor()
+    except OverflowError:
+        # python-flint 0.9 sorts integer factors by coefficients cut to C ints. Over the rationals it does not.
+        context = polynomial.context()
+        scale, rational = fmpq_mpoly(polynomial, fmpq_mpoly_ctx.get(context.names(), "lex")).factor()
+        content = scale.p
+        factors = [(context.from_dict({key: each.p for key, each in factor.terms()}), n) for factor, n in rational]
+    return int(content), factors
 
 
 def _homogenised(polynomial: Polynomial, heights: list[tuple[int, int]]) -> Polynomial:

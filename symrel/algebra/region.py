@@ -111,8 +111,7 @@ class Region:
         listed = sorted({*symbols, *self.constrained})
         for trial in range(tries if listed else 1):
             point = {
-                symbol: _sample(self.interval(symbol), symbol, place, trial)
-                for place, symbol in enumerate(listed)
+                symbol: _sample(self.interval(symbol), symbol, place, trial) for place, symbol in enumerate(listed)
             }
             if point in self:
                 yield point

@@ -49,6 +49,4 @@ def joint_ring(first: Ring, second: Ring) -> Ring:
 
 @lru_cache(maxsize=4096)
 def _shared_places(source: Ring, target: Ring) -> dict[str | int, str | int]:
-    return {
-        place: target.position[each] for each, place in source.position.items() if each in target.position
-    }
+    return {place: target.position[each] for each, place in source.position.items() if each in target.position}

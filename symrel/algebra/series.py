@@ -58,8 +58,7 @@ class Series:
     def __mul__(self, other: Series) -> Series:
         a, b = self.terms, other.terms
         products = (
-            Form.sum(a[k] * b[n - k] for k in range(n + 1) if a[k] and b[n - k])
-            for n in range(min(len(a), len(b)))
+            Form.sum(a[k] * b[n - k] for k in range(n + 1) if a[k] and b[n - k]) for n in range(min(len(a), len(b)))
         )
         return Series.of(self.start + other.start, products)
 

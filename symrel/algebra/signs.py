@@ -32,9 +32,7 @@ def quick_sign(form: Form, region: Region) -> int | None:
         return constant_sign(form)
     if any(not atom.positive for exponent in (*form.top, *form.bottom) for atom in exponent.ring.atoms):
         return None
-    above, below = (
-        {_ratio_sign(each, region) for each in terms.values()} for terms in (form.top, form.bottom)
-    )
+    above, below = ({_ratio_sign(each, region) for each in terms.values()} for terms in (form.top, form.bottom))
     if len(above) > 1 or len(below) > 1 or None in above | below:
         return None
     return 1 if above == below else -1
@@ -107,9 +105,7 @@ def _ratio_sign(ratio: Ratio, region: Region) -> int | None:
     content, factors = ratio.factors()
     product = 1 if content > 0 else -1
     for factor, count in factors:
-        found = (
-            _stretched(factor, region).evident_sign() if factor.symbols else constant_sign(Form.of(factor))
-        )
+        found = _stretched(factor, region).evident_sign() if factor.symbols else constant_sign(Form.of(factor))
         if found is None:
             return None
         product *= found ** abs(count)

@@ -64,9 +64,7 @@ def smallest_orders(count: int, gaps: list[tuple[int, ...]], margin: int) -> tup
     orders = [z3.Real(f"w{place}", context) for place in range(count)]
     problem = z3.Optimize(ctx=context)
     problem.add(*(order >= 1 for order in orders))
-    problem.add(
-        *(z3.Sum([k * order for k, order in zip(gap, orders, strict=True)]) >= margin for gap in gaps)
-    )
+    problem.add(*(z3.Sum([k * order for k, order in zip(gap, orders, strict=True)]) >= margin for gap in gaps))
     problem.minimize(z3.Sum(orders))
     if problem.check() == z3.unsat:
         return None
@@ -139,9 +137,7 @@ class _Encoder:
                 power = power * x
                 falling = falling + power * self._number(Fraction((-1) ** degree, math.factorial(degree)))
                 rising = rising + power * self._number(Fraction(1, math.factorial(degree)))
-                self.solver.add(
-                    z3.Implies(x > 0, z3.And(y > falling if degree % 2 else y < falling, y * rising < 1))
-                )
+                self.solver.add(z3.Implies(x > 0, z3.And(y > falling if degree % 2 else y < falling, y * rising < 1)))
 
     def variable(self, generator: Generator) -> Any:
         if generator not in self.variables:
@@ -185,9 +181,7 @@ class _Encoder:
         if abs(digits.adjusted()) < 300:
             centre = Fraction(digits)
             margin = abs(centre) / 10**18
-            self.solver.add(
-                variable >= self._number(centre - margin), variable <= self._number(centre + margin)
-            )
+            self.solver.add(variable >= self._number(centre - margin), variable <= self._number(centre + margin))
 
     def _rational(self, form: Form) -> Ratio:
         return self.lattice.ratio(form.top) / self.lattice.ratio(form.bottom)
@@ -203,9 +197,7 @@ class _Encoder:
 
     def _polynomial(self, polynomial: Ratio) -> Any:
         terms = [
-            z3.Product(
-                self._number(coefficient), *(self.variable(each) for each, n in monomial for _ in range(n))
-            )
+            z3.Product(self._number(coefficient), *(self.variable(each) for each, n in monomial for _ in range(n)))
             for monomial, coefficient in polynomial.monomials()
         ]
         return z3.Sum(self._number(0), *terms)

@@ -71,12 +71,8 @@ def integral_atom(integrand: Form, variable: Symbol, bounds: tuple[Form, ...]) -
 def _rebuilt(atom: Atom, values: Mapping[Symbol, Form]) -> Form:
     if atom.kind is Kind.INTEGRAL:
         variable = Symbol(f"#rebuilt{atom.key[0]}")
-        integrand = substitute(
-            atom.arguments[0], {**values, integration_variable(atom.index): Form.of(variable)}
-        )
-        return integral_atom(
-            integrand, variable, tuple(substitute(each, values) for each in atom.arguments[1:])
-        )
+        integrand = substitute(atom.arguments[0], {**values, integration_variable(atom.index): Form.of(variable)})
+        return integral_atom(integrand, variable, tuple(substitute(each, values) for each in atom.arguments[1:]))
     arguments = [substitute(argument, values) for argument in atom.arguments]
     if atom.kind is not Kind.MODE:
         return _UNARY[atom.kind](arguments[0])
@@ -93,9 +89,7 @@ def _without_powers_of_zero(terms: Terms, logarithms: set[Atom], values: Mapping
     for exponent, coefficient in terms.items():
         present = logarithms.intersection(exponent.ring.atoms)
         slopes = (substitute(Form.of(exponent.derivative(atom)), values) for atom in present)
-        if logarithms.intersection(coefficient.ring.atoms) or any(
-            each.evident_sign() != 1 for each in slopes
-        ):
+        if logarithms.intersection(coefficient.ring.atoms) or any(each.evident_sign() != 1 for each in slopes):
             raise UndefinedError("the logarithm of zero")
         if present:
             substitute(Form.of(coefficient), values)  # a pole here could outweigh the zero

@@ -66,9 +66,7 @@ class PartialFraction:
 
 def partial_fractions(value: Ratio, variable: Symbol) -> tuple[Ratio, list[PartialFraction]]:
     """The polynomial part, and one fraction for each irreducible factor of the denominator."""
-    factors = [
-        (each, count) for each, count in value.denominator.factors()[1] if variable in each.ring.position
-    ]
+    factors = [(each, count) for each, count in value.denominator.factors()[1] if variable in each.ring.position]
     if not factors:
         return value, []
     factors.sort(key=lambda pair: (pair[0].degrees(variable)[0] * pair[1], pair[0].size, repr(pair[0])))
@@ -89,9 +87,7 @@ def partial_fractions(value: Ratio, variable: Symbol) -> tuple[Ratio, list[Parti
     return whole, fractions
 
 
-def lower_multiplicity(
-    fraction: PartialFraction, variable: Symbol
-) -> tuple[PartialFraction, PartialFraction]:
+def lower_multiplicity(fraction: PartialFraction, variable: Symbol) -> tuple[PartialFraction, PartialFraction]:
     """Hermite's step: (f, g), both with one multiplicity less, such that the fraction is f' + g."""
     factor, count = fraction.factor, fraction.multiplicity - 1
     slope = factor.derivative(variable)

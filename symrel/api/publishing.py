@@ -26,7 +26,7 @@ def tex_engine() -> str:
     if engine is None:
         raise InputError(
             "--pdf needs a TeX engine, and none is installed",
-            "Install TeX Live or MiKTeX (on Debian: apt install texlive-latex-recommended texlive-pictures), or drop --pdf.",
+            "Install TeX Live or MiKTeX (on Debian: texlive-latex-recommended and texlive-pictures), or drop --pdf.",
         )
     return engine
 
@@ -37,23 +37,15 @@ def compiled(source: bytes, engine: str) -> bytes:
         command = [engine, "-no-shell-escape", "-interaction=nonstopmode", "-halt-on-error", "report.tex"]
         try:
             run = subprocess.run(
-                command,
-                cwd=folder,
-                stdin=subprocess.DEVNULL,
-                capture_output=True,
-                timeout=_TEX_SECONDS,
-                check=False,
+                command, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, timeout=_TEX_SECONDS, check=False
             )
         except subprocess.TimeoutExpired:
             raise LimitError(f"{engine} did not finish in {_TEX_SECONDS} s") from None
         if run.returncode:
             fault = next(
-                (line for line in run.stdout.decode(errors="replace").splitlines() if line.startswith("!")),
-                "",
+                (line for line in run.stdout.decode(errors="replace").splitlines() if line.startswith("!")), ""
             )
-            raise InputError(
-                f"{engine} failed: {fault}", "It needs the packages amsmath, geometry, graphicx and tikz."
-            )
+            raise InputError(f"{engine} failed: {fault}", "It needs the packages amsmath, geometry, graphicx and tikz.")
         # A comment after the end of a PDF is harmless, and marks the file as ours.
         return (Path(folder) / "report.pdf").read_bytes() + f"% {MARK}\n".encode()
 

@@ -71,7 +71,8 @@ class Study(Subject):
     """Parameters, models, definitions and claims. The keywords are the tables of a study file."""
 
     def __init__(self, *, models: Mapping[str, Any] | None = None, **tables: Any) -> None:
-        reader, given, parameters = StudyReader(), dict(models or {}), {}
+        reader, given = StudyReader(), dict(models or {})
+        parameters: dict[str, description.Parameter] = {}
         for name, model in given.items():
             if isinstance(model, Subject):
                 for key, symbol in model._symbols.items():

@@ -35,9 +35,7 @@ class System(Subject):
             with located(""):
                 study = reader.study({"parameters": parameters, "models": {_NAME: keys}})
         except InputError as error:
-            error.places[:1] = [
-                place.removeprefix(f"models.{_NAME}").lstrip(".") for place in error.places[:1]
-            ]
+            error.places[:1] = [place.removeprefix(f"models.{_NAME}").lstrip(".") for place in error.places[:1]]
             raise
         self._adopt(replace(study, focus=_NAME), reader.symbols, Path())
 
@@ -99,10 +97,7 @@ class System(Subject):
             fresh = {use.name for use in free_names(arguments[-1])} - self._study.vocabulary.names
             if fresh:  # the caller's own name for time
                 workspace = Workspace(
-                    replace(
-                        self._study,
-                        declared={**self._study.declared, **{each: Parameter(each) for each in fresh}},
-                    )
+                    replace(self._study, declared={**self._study.declared, **{each: Parameter(each) for each in fresh}})
                 )
         measure = f"{self._study.focus}.{name}"
         formula = Call(tuple(arguments), name=measure) if arguments else Name(name=measure)

@@ -35,10 +35,7 @@ def check_timeout(timeout: float | None) -> None:
 
 
 def run_each(
-    work: Callable[[Workspace, _Task], _Answer],
-    workspace: Workspace,
-    tasks: Sequence[_Task],
-    timeout: float | None,
+    work: Callable[[Workspace, _Task], _Answer], workspace: Workspace, tasks: Sequence[_Task], timeout: float | None
 ) -> Iterator[_Answer | LimitError]:
     """Each task's answer in turn, or the limit that it met."""
     check_timeout(timeout)
@@ -67,9 +64,7 @@ def check_all(
     check_timeout(timeout)
     studies = dict.fromkeys(study for study, _ in claims)
     if executor is not None and timeout is not None:
-        raise InputError(
-            "an executor's workers cannot be stopped from here", "Give a timeout or an executor."
-        )
+        raise InputError("an executor's workers cannot be stopped from here", "Give a timeout or an executor.")
     if executor is None and timeout is None:
         workspaces = {study: Workspace(study, CHECKING) for study in studies}
         return [checked(workspaces[study], claim) for study, claim in claims]
@@ -93,9 +88,7 @@ def check_all(
         while len(outcomes) < len(claims):
             while len(running) < 2 * _cores() and (entry := next(waiting, None)):
                 start(entry[0], Progress(entry[1][1]), timeout)
-            for future in sorted(
-                wait(running, return_when=FIRST_COMPLETED).done, key=lambda each: running[each][0]
-            ):
+            for future in sorted(wait(running, return_when=FIRST_COMPLETED).done, key=lambda each: running[each][0]):
                 place, progress, left = running.pop(future)
                 try:
                     progress, spent = _result(future, timeout)

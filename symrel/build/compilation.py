@@ -33,9 +33,7 @@ def whole_chain(structure: Structure, until_failure: bool = False) -> Markov:
         return known[state]
 
     def merged(row: Mapping[State, Ratio]) -> dict[State, Ratio]:
-        return summed(
-            (_FAILED if until_failure and is_down(state) else state, rate) for state, rate in row.items()
-        )
+        return summed((_FAILED if until_failure and is_down(state) else state, rate) for state, rate in row.items())
 
     initial = merged(dynamics.initial())
     states, chain = _numbered(
@@ -60,8 +58,5 @@ def _numbered(
     number = {state: place for place, state in enumerate(states)}
     names = tuple(dynamics.describe(state) if state else "failed" for state in states)
     return states, Markov(
-        names,
-        tuple(numbered(moves[state], number) for state in states),
-        numbered(initial, number),
-        frozenset(),
+        names, tuple(numbered(moves[state], number) for state in states), numbered(initial, number), frozenset()
     )

@@ -85,9 +85,7 @@ class Structure:
         return (function & (variable if works else ~variable)).exists(variable)
 
     def is_symmetric_in(self, first: Unit, second: Unit) -> bool:
-        one, other = (
-            self.given(self.given(self.function, first, way), second, not way) for way in (True, False)
-        )
+        one, other = (self.given(self.given(self.function, first, way), second, not way) for way in (True, False))
         return bool(one == other)
 
     def _compiled(self) -> Function:
@@ -96,8 +94,7 @@ class Structure:
             if isinstance(node, Works):
                 copies = range(self.diagram.by_name[node.component].count)
                 done[node] = [
-                    self._all([self.variable(each) for each in self._needs((node.component, copy))])
-                    for copy in copies
+                    self._all([self.variable(each) for each in self._needs((node.component, copy))]) for copy in copies
                 ]
             else:
                 done[node] = [self._gate(node, [each for source in node.inputs for each in done[source]])]

@@ -30,11 +30,7 @@ class Dynamics:
         self.shocks = [
             (struck, shock_rate(diagram, cause).held)
             for cause in diagram.common_cause
-            if (
-                struck := [
-                    place for place, group in enumerate(groups) if group.component.name in cause.members
-                ]
-            )
+            if (struck := [place for place, group in enumerate(groups) if group.component.name in cause.members])
         ]
         self._times = cache(Ratio.__mul__)
 
@@ -69,21 +65,14 @@ class Dynamics:
             names = "/".join(group.names)
             if failed:
                 parts.append(
-                    names
-                    if len(group.units) == 1
-                    else f"{failed} {names}"
-                    if len(self.groups) > 1
-                    else str(failed)
+                    names if len(group.units) == 1 else f"{failed} {names}" if len(self.groups) > 1 else str(failed)
                 )
         return ", ".join(parts) + " down"
 
     def _failures(self, state: State) -> Iterator[Move]:
         for place, counts in enumerate(state):
             if counts[Mode.UP] and self.failure[place]:
-                yield (
-                    _moved(state, place, Mode.UP, Mode.DOWN),
-                    self._times(self.failure[place], counts[Mode.UP]),
-                )
+                yield (_moved(state, place, Mode.UP, Mode.DOWN), self._times(self.failure[place], counts[Mode.UP]))
         for struck, rate in self.shocks:
             after = state
             for place in struck:
@@ -101,9 +90,7 @@ class Dynamics:
     def _restoration(self, state: State) -> Iterator[Move]:
         rates, known = self.diagram.restore, sum(counts[Mode.DOWN] for counts in state)
         if rates and known:
-            renewed = tuple(
-                _counts(sum(counts) - counts[Mode.ABSENT], counts[Mode.ABSENT]) for counts in state
-            )
+            renewed = tuple(_counts(sum(counts) - counts[Mode.ABSENT], counts[Mode.ABSENT]) for counts in state)
             yield renewed, rates[min(known, len(rates)) - 1].held
 
 

@@ -33,15 +33,11 @@ def groups_of(structure: Structure, names: Iterable[str]) -> list[Group]:
         if component.name not in wanted:
             continue
         units = tuple((component.name, copy) for copy in range(component.count))
-        causes = tuple(
-            place for place, cause in enumerate(diagram.common_cause) if component.name in cause.members
-        )
+        causes = tuple(place for place, cause in enumerate(diagram.common_cause) if component.name in cause.members)
         candidates = alike[replace(component, name="", count=1), causes]
         # Where repairs queue, only neighbours in the list have the same priority over all the others.
         near = [place for place in candidates[-4:] if not queued or place == len(groups) - 1]
-        twin = next(
-            (place for place in near if structure.is_symmetric_in(groups[place].units[0], units[0])), None
-        )
+        twin = next((place for place in near if structure.is_symmetric_in(groups[place].units[0], units[0])), None)
         if twin is None:
             candidates.append(len(groups))
             groups.append(Group(component, units))
@@ -50,9 +46,7 @@ def groups_of(structure: Structure, names: Iterable[str]) -> list[Group]:
     return groups
 
 
-def coupled_sets(
-    diagram: Diagram, causes: Iterable[CommonCause], also: Iterable[list[str]] = ()
-) -> list[list[str]]:
+def coupled_sets(diagram: Diagram, causes: Iterable[CommonCause], also: Iterable[list[str]] = ()) -> list[list[str]]:
     """The components in sets that are independent if only `causes` strike, with each of `also` in one set."""
     ties = [_queueing(diagram), *(list(cause.members) for cause in causes), *also]
     if diagram.restore:
@@ -60,9 +54,7 @@ def coupled_sets(
     sets = {name: [name] for name in diagram.by_name}
     for tie in ties:
         joined = list(
-            dict.fromkeys(
-                name for member in {id(sets[each]): sets[each] for each in tie}.values() for name in member
-            )
+            dict.fromkeys(name for member in {id(sets[each]): sets[each] for each in tie}.values() for name in member)
         )
         sets |= dict.fromkeys(joined, joined)
     return list({id(names): names for names in sets.values()}.values())

@@ -27,9 +27,7 @@ def lumped(
         row.pop(place, None)
     quotient = Markov(
         tuple(
-            name(block)
-            if name
-            else " or ".join(chain.names[state] for state in block[:4]) + " ..." * (len(block) > 4)
+            name(block) if name else " or ".join(chain.names[state] for state in block[:4]) + " ..." * (len(block) > 4)
             for block in blocks
         ),
         tuple(rates),
@@ -46,9 +44,7 @@ def lumped_for(chain: Markov, rewards: Sequence[Row]) -> tuple[Markov, list[Row]
         for state, value in reward.items():
             labels[state].append((place, value))
     quotient, blocks = lumped(chain, list(map(tuple, labels)))
-    kept = [
-        {place: each[block[0]] for place, block in enumerate(blocks) if block[0] in each} for each in rewards
-    ]
+    kept = [{place: each[block[0]] for place, block in enumerate(blocks) if block[0] in each} for each in rewards]
     return quotient, kept
 
 
@@ -71,10 +67,7 @@ def _codes(rates: Iterable[Ratio], most_summed: int) -> dict[Ratio, int]:
     width = (8 * largest * most_summed).bit_length()
     digits: dict[Hashable, int] = {}
     return {
-        rate: sum(
-            int(value) << width * digits.setdefault(monomial, len(digits))
-            for monomial, value in vector.items()
-        )
+        rate: sum(int(value) << width * digits.setdefault(monomial, len(digits)) for monomial, value in vector.items())
         for rate, vector in zip(distinct, vectors, strict=True)
     }
 
@@ -95,9 +88,7 @@ def _refined(blocks: list[set[int]], incoming: dict[int, list[tuple[int, int]]])
             for group in groups.values():
                 blocks[place] -= group
             # The largest piece keeps the number, and need not become a splitter: its rates follow from the rest.
-            *smaller, blocks[place] = sorted(
-                (each for each in (blocks[place], *groups.values()) if each), key=len
-            )
+            *smaller, blocks[place] = sorted((each for each in (blocks[place], *groups.values()) if each), key=len)
             for piece in smaller:
                 splitters.add(len(blocks))
                 block_of |= dict.fromkeys(piece, len(blocks))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
@@ -34,25 +34,18 @@ class Markov:
     @property
     def generator(self) -> list[list[Ratio]]:
         return [
-            [
-                -total(row.values()) if source == target else row.get(target, ZERO)
-                for target in range(len(self))
-            ]
+            [-total(row.values()) if source == target else row.get(target, ZERO) for target in range(len(self))]
             for source, row in enumerate(self.rates)
         ]
 
     @property
     def failure_rates(self) -> Row:
         """For each working state, its rate into the down states."""
-        return summed(
-            (state, rate) for state in self.up for to, rate in self.rates[state].items() if to in self.down
-        )
+        return summed((state, rate) for state in self.up for to, rate in self.rates[state].items() if to in self.down)
 
     def stopped_in(self, states: Collection[int]) -> Markov:
         """The chain that stays in those states once it is there."""
-        return replace(
-            self, rates=tuple({} if state in states else row for state, row in enumerate(self.rates))
-        )
+        return replace(self, rates=tuple({} if state in states else row for state, row in enumerate(self.rates)))
 
     def reachable(self) -> list[int]:
         seen, pending = set(self.initial), list(self.initial)
@@ -93,8 +86,8 @@ def explored(
     return found
 
 
-def numbered(row: Mapping[_State, Ratio], number: Mapping[_State, int] | Sequence[int]) -> Row:
-    return summed((number[state], value) for state, value in row.items())  # type: ignore[index]
+def numbered(row: Mapping[_State, Ratio], number: Mapping[_State, int]) -> Row:
+    return summed((number[state], value) for state, value in row.items())
 
 
 def markov_of(chain: Chain) -> Markov:

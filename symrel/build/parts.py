@@ -47,9 +47,7 @@ def independent_parts(plain: Structure) -> Parts:
     diagram = plain.diagram
     tied = [cause for cause in diagram.common_cause if not is_lasting(diagram, cause.members)]
     coupled = {name for cause in tied for name in cause.members}
-    while more := [
-        cause for cause in diagram.common_cause if cause not in tied and coupled & set(cause.members)
-    ]:
+    while more := [cause for cause in diagram.common_cause if cause not in tied and coupled & set(cause.members)]:
         tied += more
         coupled.update(name for cause in more for name in cause.members)
     shocks = {place: cause for place, cause in enumerate(diagram.common_cause) if cause not in tied}
@@ -61,9 +59,7 @@ def independent_parts(plain: Structure) -> Parts:
         [*shocks, *_kept_together(units_in_order(diagram, plain.logic), sets)],
         lambda unit: [unit, *(place for place, cause in shocks.items() if unit[0] in cause.members)],
     )
-    clusters = {
-        name: cluster for names in sets for cluster in [_cluster(plain, structure, names)] for name in names
-    }
+    clusters = {name: cluster for names in sets for cluster in [_cluster(plain, structure, names)] for name in names}
     return Parts(
         structure,
         tuple(
@@ -78,11 +74,7 @@ def independent_parts(plain: Structure) -> Parts:
 def _needs_a_chain(diagram: Diagram, names: list[str], shocked: set[str]) -> bool:
     component = diagram.by_name[names[0]]
     queues = component.repair and diagram.crews is not None and diagram.crews < component.count
-    return (
-        len(names) > 1
-        or names[0] in shocked
-        or bool(queues or (diagram.restore and component.failure is not None))
-    )
+    return len(names) > 1 or names[0] in shocked or bool(queues or (diagram.restore and component.failure is not None))
 
 
 def _kept_together(units: list[Unit], sets: list[list[str]]) -> Iterator[Unit]:
@@ -110,14 +102,9 @@ def _cluster(plain: Structure, structure: Structure, names: list[str]) -> Cluste
     states, chain = state_space(dynamics)
     works = [{structure.level[unit]: up for unit, up in dynamics.working(state).items()} for state in states]
     nodes, inside = structure.nodes, works[0].keys()
-    entries = {
-        structure.root,
-        *(child for level, *children in nodes if level not in inside for child in children),
-    }
+    entries = {structure.root, *(child for level, *children in nodes if level not in inside for child in children)}
     entries = {node for node in entries if nodes[node][0] in inside}
-    quotient, blocks = lumped(
-        chain, [tuple(structure.follow(node, each) for node in entries) for each in works]
-    )
+    quotient, blocks = lumped(chain, [tuple(structure.follow(node, each) for node in entries) for each in works])
     block_of = {state: place for place, block in enumerate(blocks) for state in block}
     failures = frozenset(
         (block_of[source], block_of[target])

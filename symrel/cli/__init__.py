@@ -24,9 +24,7 @@ Paths = Annotated[
     list[Path], typer.Argument(metavar="PATH...", help="Study files, model files, or folders of studies.")
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
-Timeout = Annotated[
-    float | None, typer.Option(metavar="SECONDS", help="Time allowed for each query or claim.")
-]
+Timeout = Annotated[float | None, typer.Option(metavar="SECONDS", help="Time allowed for each query or claim.")]
 
 
 @app.command()
@@ -35,12 +33,8 @@ def derive(
     queries: Annotated[
         list[str] | None, typer.Argument(metavar="[QUERY...]", help="Measures, or formulas that use them.")
     ] = None,
-    at: Annotated[
-        list[str] | None, typer.Option(metavar="NAME=VALUE", help="Substitute before solving.")
-    ] = None,
-    small: Annotated[
-        list[str] | None, typer.Option(metavar="NAME[=ORDER]", help="Expand with NAME small.")
-    ] = None,
+    at: Annotated[list[str] | None, typer.Option(metavar="NAME=VALUE", help="Substitute before solving.")] = None,
+    small: Annotated[list[str] | None, typer.Option(metavar="NAME[=ORDER]", help="Expand with NAME small.")] = None,
     terms: Annotated[int, typer.Option(metavar="N", help="Non-zero orders of the expansion.")] = 1,
     digits: Annotated[int, typer.Option(metavar="N", help="Significant digits of a value.")] = 15,
     steps: Annotated[bool, typer.Option("--steps", help="Show how each result was reached.")] = False,
@@ -85,9 +79,7 @@ def check(
 @app.command()
 def report(
     paths: Paths,
-    output: Annotated[Path, typer.Option("-o", "--output", metavar="DIR", help="Where to write.")] = Path(
-        "reports"
-    ),
+    output: Annotated[Path, typer.Option("-o", "--output", metavar="DIR", help="Where to write.")] = Path("reports"),
     pdf: Annotated[bool, typer.Option("--pdf", help="Also compile a PDF.")] = False,
     timeout: Timeout = DEFAULT_CLAIM_SECONDS,
 ) -> None:

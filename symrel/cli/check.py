@@ -24,9 +24,7 @@ def run(paths: list[Path], texts: list[str], as_json: bool, timeout: float | Non
     by_file = outcomes_by_file(studies, claims, timeout)
     outcomes = [outcome for each in by_file.values() for outcome in each]
     if as_json:
-        entries = [
-            outcome_data(outcome) | {"file": str(path)} for path, each in by_file.items() for outcome in each
-        ]
+        entries = [outcome_data(outcome) | {"file": str(path)} for path, each in by_file.items() for outcome in each]
         print(json.dumps({"claims": entries}, indent=2))
     else:
         for path, each in by_file.items():
@@ -52,7 +50,5 @@ def _given(study: Study, path: Path, texts: list[str]) -> tuple[Claim, ...]:
     for number, text in enumerate(texts, 1):
         place = f"{path}: --claim {number}"
         with located(place):
-            claims.append(
-                replace(read_claim({"says": text}, study, f"claim {number}", path.parent, {}), place=place)
-            )
+            claims.append(replace(read_claim({"says": text}, study, f"claim {number}", path.parent, {}), place=place))
     return tuple(claims)

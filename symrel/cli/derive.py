@@ -41,16 +41,12 @@ def run(
     if options["terms"] != 1 and not small:
         raise InputError("--terms needs --small")
     with located(str(file)):
-        queries = [
-            _query(study, text, options) for text in texts or study.suitable_queries() or study.definitions
-        ]
+        queries = [_query(study, text, options) for text in texts or study.suitable_queries() or study.definitions]
         if not queries:
             raise InputError("there is no model and no definition to derive", "Give a QUERY.")
         notation, found, code = Notation(study), [], 0
         for query, answer in zip(
-            queries,
-            run_each(derived if texts else derived_if_defined, Workspace(study), queries, timeout),
-            strict=True,
+            queries, run_each(derived if texts else derived_if_defined, Workspace(study), queries, timeout), strict=True
         ):
             if isinstance(answer, LimitError):
                 print(f"symrel: limit reached: {file}: {query.text}: {answer}", file=sys.stderr)

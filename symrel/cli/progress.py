@@ -17,8 +17,6 @@ def progress(title: str, total: int) -> Iterator[Callable[[], None]]:
     from rich.progress import Progress
 
     # No refresh thread: workers are forked while the bar is up.
-    with Progress(
-        console=Console(stderr=True), transient=True, auto_refresh=False, redirect_stdout=False
-    ) as bar:
+    with Progress(console=Console(stderr=True), transient=True, auto_refresh=False, redirect_stdout=False) as bar:
         task = bar.add_task(title, total=total)
         yield lambda: bar.update(task, advance=1, refresh=True)

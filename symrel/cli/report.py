@@ -45,9 +45,7 @@ def run(paths: list[Path], output: Path, pdf: bool, timeout: float | None) -> in
                     f"{path.stem}.md": markdown(content, study),
                 }
                 if clash := texts.keys() & {*files, _INDEX}:
-                    raise InputError(
-                        f"its report would share the name {min(clash)} with another", "Rename the study."
-                    )
+                    raise InputError(f"its report would share the name {min(clash)} with another", "Rename the study.")
                 files |= {name: marked(name, text) for name, text in texts.items()}
                 if engine is not None:
                     files[f"{path.stem}.pdf"] = compiled(files[f"{path.stem}.tex"], engine)
@@ -78,9 +76,7 @@ def _all(names: Iterable[str], answers: Iterable[_Answer | LimitError]) -> list[
     found = []
     for name, answer in zip(names, answers, strict=True):
         if isinstance(answer, LimitError):
-            answer.remedy = (
-                "List under [[derive]] what the report should hold, with 'at' or 'small' where it is large."
-            )
+            answer.remedy = "List under [[derive]] what the report should hold, with 'at' or 'small' where it is large."
             with located(name):
                 raise answer
         found.append(answer)

@@ -36,21 +36,14 @@ def graph_table(graph: Any, keys: Mapping[str, Any]) -> dict[str, Any]:
             blocks[name] = {**blocks.get(name, {}), **data}
             links.append((str(start), str(end), name))
         terminals = keys.get("terminals", [SOURCE, SINK] if SOURCE in graph and SINK in graph else "all")
-        shape = {
-            "links": links,
-            "terminals": terminals if isinstance(terminals, str) else list(map(str, terminals)),
-        }
+        shape = {"links": links, "terminals": terminals if isinstance(terminals, str) else list(map(str, terminals))}
         others, where = (
             [data for _, data in graph.nodes(data=True)],
             "In an undirected graph only the edges can fail.",
         )
     if any(law in data for data in others for law in _LAWS):
         raise InputError("a part of the graph that cannot fail has a 'failure' or a 'reliability'", where)
-    return {
-        **keys,
-        **shape,
-        "components": {name: _component_keys(name, data) for name, data in blocks.items()},
-    }
+    return {**keys, **shape, "components": {name: _component_keys(name, data) for name, data in blocks.items()}}
 
 
 def _component_keys(name: str, data: Mapping[str, Any]) -> dict[str, Any]:

@@ -59,8 +59,7 @@ def _equations(body: str) -> list[str]:
             )
             continues = (
                 not head
-                or (head[0] in "+-"
-                and line.lstrip().startswith("&"))
+                or (head[0] in "+-" and line.lstrip().startswith("&"))
                 or head.startswith((r"\times", r"\cdot"))
             )
             if equations and (continues or not _RELATION.search(equations[-1])):
@@ -91,8 +90,7 @@ def _expanded(text: str, macros: dict[str, tuple[int, str] | None]) -> str:
         macro, end, steps = macros[match[1]], match.end(), steps + 1
         if macro is None or steps > _MOST_EXPANSIONS or len(text) > 1_000_000:
             raise InputError(
-                f"the macro \\{match[1]} is not a simple one",
-                "Macros may not recurse or take optional arguments.",
+                f"the macro \\{match[1]} is not a simple one", "Macros may not recurse or take optional arguments."
             )
         arguments = {}
         for number in range(1, macro[0] + 1):

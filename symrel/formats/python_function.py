@@ -18,19 +18,7 @@ from typing import Any
 from symrel.errors import InputError, suggest
 from symrel.formula.functions import USAGE, is_well_formed
 from symrel.formula.parser import read_formula, read_name
-from symrel.formula.tree import (
-    Call,
-    Name,
-    Negative,
-    Node,
-    Power,
-    Quotient,
-    added,
-    call,
-    multiplied,
-    negative,
-    number,
-)
+from symrel.formula.tree import Call, Name, Negative, Node, Power, Quotient, added, call, multiplied, negative, number
 
 _STAND_INS = {"lam": "lambda", "lamb": "lambda", "lmbda": "lambda", "lamda": "lambda", "lmb": "lambda"}
 _OTHER_NAMES = {"comb": "binomial", "fabs": "abs", "maximum": "max", "minimum": "min"}
@@ -60,8 +48,7 @@ def read_function(function: Callable[..., Any], known: Collection[str]) -> Funct
             defaults[argument.name] = argument.default
         else:
             raise InputError(
-                f"its argument '{argument.name}' is not a parameter of the model",
-                suggest(argument.name, known),
+                f"its argument '{argument.name}' is not a parameter of the model", suggest(argument.name, known)
             )
     title = getattr(function, "__name__", "f")
     try:
@@ -72,9 +59,7 @@ def read_function(function: Callable[..., Any], known: Collection[str]) -> Funct
         reader = _Reader({**outside.builtins, **outside.globals, **outside.nonlocals, **defaults}, parameters)
         return Function(title, parameters, reader.body(source.body), source)
     except (OSError, TypeError, SyntaxError, _UnreadableError):
-        return Function(
-            title if title.isidentifier() else "f", parameters, _by_calling(function, parameters), None
-        )
+        return Function(title if title.isidentifier() else "f", parameters, _by_calling(function, parameters), None)
 
 
 def _parameter(argument: str, known: Collection[str]) -> str | None:
@@ -104,9 +89,7 @@ def _by_calling(function: Callable[..., Any], parameters: dict[str, str]) -> Nod
         raise InputError(
             f"it cannot be read as a formula: {error}", "Use arithmetic, assignments and one return."
         ) from None
-    if any(
-        len(Decimal(repr(float(each))).as_tuple().digits) > _MOST_DIGITS for each in value.atoms(sympy.Float)
-    ):
+    if any(len(Decimal(repr(float(each))).as_tuple().digits) > _MOST_DIGITS for each in value.atoms(sympy.Float)):
         raise InputError(
             "it rounds a number, as Python does with 1/3", "Divide a symbol instead, or use Fraction(1, 3)."
         )
@@ -142,11 +125,7 @@ class _Reader:
             case ast.Attribute(attr="e") if self._is_library(node.value):
                 return call("exp", number(1))
             case ast.UnaryOp(op=ast.USub() | ast.UAdd() as sign):
-                return (
-                    Negative((self.node(node.operand),))
-                    if isinstance(sign, ast.USub)
-                    else self.node(node.operand)
-                )
+                return Negative((self.node(node.operand),)) if isinstance(sign, ast.USub) else self.node(node.operand)
             case ast.BinOp():
                 return _operation(node.op, self.node(node.left), self.node(node.right))
             case ast.Call(func=ast.Attribute(attr=name, value=owner), keywords=[]) if self._is_library(owner):
@@ -164,11 +143,7 @@ class _Reader:
 
 
 def _is_from_library(thing: Any) -> bool:
-    module = (
-        thing.__name__
-        if inspect.ismodule(thing)
-        else getattr(thing, "__module__", None) or type(thing).__module__
-    )
+    module = thing.__name__ if inspect.ismodule(thing) else getattr(thing, "__module__", None) or type(thing).__module__
     return hasattr(thing, "__name__") and str(module).partition(".")[0] in (
         "math",
         "numpy",

@@ -23,19 +23,7 @@ from symrel.algebra.summation import closed_sum
 from symrel.errors import InputError, LimitError, UndecidedError, UndefinedError
 from symrel.formula import values
 from symrel.formula.functions import USAGE, bound_names
-from symrel.formula.tree import (
-    Call,
-    Items,
-    Name,
-    Negative,
-    Node,
-    Number,
-    Power,
-    Product,
-    Quotient,
-    Statement,
-    Sum,
-)
+from symrel.formula.tree import Call, Items, Name, Negative, Node, Number, Power, Product, Quotient, Statement, Sum
 from symrel.formula.values import Value, extended, finite
 
 MOST_SUMMANDS = 100_000
@@ -70,12 +58,9 @@ class Scope:
 
     def freeing(self, name: str, positive: bool = True) -> tuple[Symbol, Scope]:
         """A variable for `name` that nothing else in scope mentions, and the scope in which it is free."""
-        taken = {
-            symbol.name for other, value in self.bindings.items() if other != name for symbol in value.symbols
-        }
+        taken = {symbol.name for other, value in self.bindings.items() if other != name for symbol in value.symbols}
         symbol = Symbol(
-            next(each for count in range(len(taken) + 1) if (each := name + "'" * count) not in taken),
-            positive,
+            next(each for count in range(len(taken) + 1) if (each := name + "'" * count) not in taken), positive
         )
         return symbol, Scope({**self.bindings, name: Form.of(symbol)}, self.region.without([symbol]))
 
@@ -132,8 +117,7 @@ class Evaluator:
             if not point or type(error) is not UndefinedError:
                 raise
             symbols = {
-                name: Symbol(f"#{name}", quick_sign(image, scope.region) in (0, 1))
-                for name, image in point.items()
+                name: Symbol(f"#{name}", quick_sign(image, scope.region) in (0, 1)) for name, image in point.items()
             }
             free = scope.binding({name: Form.of(symbol) for name, symbol in symbols.items()})
             images = {symbols[name]: image for name, image in point.items()}
@@ -155,9 +139,7 @@ class Evaluator:
                 best, *others = (self.form(argument, scope) for argument in node.children)
                 for other in others:
                     best = (
-                        best
-                        + other
-                        + _absolute(best - other, scope.region) * (1 if node.name == "max" else -1)
+                        best + other + _absolute(best - other, scope.region) * (1 if node.name == "max" else -1)
                     ) / 2
                 return best
             case "cases":
@@ -167,9 +149,7 @@ class Evaluator:
             case "subs":
                 return self._substitution(node, scope)
             case "limit":
-                return self._limit(
-                    node, bound_names(node), [arrow.children[1] for arrow in node.children[1:]], scope
-                )
+                return self._limit(node, bound_names(node), [arrow.children[1] for arrow in node.children[1:]], scope)
             case "diff":
                 return self._derivative(node, scope)
             case "integrate":
@@ -187,13 +167,9 @@ class Evaluator:
                 self.note("Laplace transform, term by term")
                 return values.mapped(self.value(first, inner), lambda form: laplace(form, time, inner[""]))
             case "inverse_laplace":
-                variable, inner = scope.binding({"": scope[self.time_name]}).freeing(
-                    self.laplace_name, positive=False
-                )
+                variable, inner = scope.binding({"": scope[self.time_name]}).freeing(self.laplace_name, positive=False)
                 self.note("inversion by partial fractions")
-                return values.mapped(
-                    self.value(first, inner), lambda form: inverse_laplace(form, variable, inner[""])
-                )
+                return values.mapped(self.value(first, inner), lambda form: inverse_laplace(form, variable, inner[""]))
         raise InputError(f"{node.name}(...) can only be the target of a limit")
 
     def note(self, method: str) -> None:
@@ -204,9 +180,7 @@ class Evaluator:
         if "~" in statement.relations:
             raise InputError("a condition cannot use ~")
         sides = [self.form(side, scope) for side in statement.children]
-        return [
-            Condition(sides[k] - sides[k + 1], relation) for k, relation in enumerate(statement.relations)
-        ]
+        return [Condition(sides[k] - sides[k + 1], relation) for k, relation in enumerate(statement.relations)]
 
     def _chosen(self, parts: tuple[Node, ...], scope: Scope) -> Value:
         """The first value whose conditions, which follow it, all hold."""
@@ -214,9 +188,7 @@ class Evaluator:
             if not isinstance(part, Statement):
                 statements = takewhile(lambda each: isinstance(each, Statement), parts[place + 1 :])
                 conditions = (
-                    each
-                    for statement in statements
-                    for each in self.condition(cast(Statement, statement), scope)
+                    each for statement in statements for each in self.condition(cast(Statement, statement), scope)
                 )
                 if all(required_sign(each.form, scope.region) in SIGNS[each.relation] for each in conditions):
                     return self.value(part, scope)
@@ -237,9 +209,7 @@ class Evaluator:
             side = {"above": 1, "below": -1}.get(target.name, 0) if isinstance(target, Call) else 0
             place = extended(self.value(target.children[0] if side else target, scope))
             sides = (side,) if side else _sides(place, Symbol(name), scope.region)
-            positive = place == Infinity() or (
-                isinstance(place, Form) and _direction(place, scope.region, sides) == 1
-            )
+            positive = place == Infinity() or (isinstance(place, Form) and _direction(place, scope.region, sides) == 1)
             symbol, inner = inner.freeing(name, positive)
             approaches.append(Approach(symbol, place, sides))
         variables = {approach.symbol for approach in approaches}
@@ -283,17 +253,13 @@ class Evaluator:
             self.form(node.children[2], scope),
             extended(self.value(node.children[3], scope)),
         )
-        if any(
-            isinstance(bound, Form) and not bound.symbols and bound.integer is None for bound in (first, last)
-        ):
+        if any(isinstance(bound, Form) and not bound.symbols and bound.integer is None for bound in (first, last)):
             raise UndefinedError("the bounds of a sum must be whole numbers")
         count = None if isinstance(last, Infinity) else (last - first + 1).integer
         if last == Infinity(-1) or (count is not None and count < 0):
             raise UndefinedError("this sum ends before it starts")
         if count is not None and count <= MOST_SUMMANDS:
-            return values.sum_of(
-                [self.value(node.children[0], scope.binding({name: first + k})) for k in range(count)]
-            )
+            return values.sum_of([self.value(node.children[0], scope.binding({name: first + k})) for k in range(count)])
         index, inner = scope.freeing(name, positive=quick_sign(first, scope.region) in (0, 1))
         try:
             return closed_sum(self.form(node.children[0], inner), index, first, last, inner.region)

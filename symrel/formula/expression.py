@@ -42,9 +42,7 @@ _LARGEST_COMBINED_DEGREE = 40
 
 def expressed(value: Value, variable: Symbol | None = None) -> Node:
     """With `variable`, polynomials are ordered by its powers, as transforms are."""
-    return _Writer({symbol.name for form in forms_in(value) for symbol in form.symbols}, variable).value(
-        value
-    )
+    return _Writer({symbol.name for form in forms_in(value) for symbol in form.symbols}, variable).value(value)
 
 
 def shown(value: Value) -> str:
@@ -58,9 +56,7 @@ def expressed_condition(condition: Condition) -> Statement:
     if ratio is None or not ratio.bottom.is_constant():
         return Statement((expressed(condition.form), number(0)), relations=(condition.relation,))
     terms = [(_from_monomial(monomial) * abs(count), count > 0) for monomial, count in ratio.monomials()]
-    left, right = (
-        Form.of(total(term for term, positive in terms if positive == side)) for side in (True, False)
-    )
+    left, right = (Form.of(total(term for term, positive in terms if positive == side)) for side in (True, False))
     relation = condition.relation
     if not left.symbols:
         left, right, relation = right, left, relation.translate(str.maketrans("<>", "><"))
@@ -112,14 +108,10 @@ class _Fraction:
         below = [*([number(bottom)] if bottom != 1 else []), *self.below]
         if not above or not self.below:
             above, tail = above + tail, []
-        body = multiplied(
-            [Quotient((multiplied(above), multiplied(below))), *tail] if below else above + tail
-        )
+        body = multiplied([Quotient((multiplied(above), multiplied(below))), *tail] if below else above + tail)
         if self.content > 0:
             return body
-        return (
-            added([negative(term) for term in body.children]) if isinstance(body, Sum) else Negative((body,))
-        )
+        return added([negative(term) for term in body.children]) if isinstance(body, Sum) else Negative((body,))
 
 
 def _flat(terms: list[Node]) -> list[Node]:
@@ -149,9 +141,7 @@ class _Writer:
         if isinstance(value, Infinity):
             return INFINITY if value.sign > 0 else Negative((INFINITY,))
         if isinstance(value, Family):
-            names = (
-                tuple(Name(name=n) if n.isidentifier() else Text(text=n) for n in each) for each in value.sets
-            )
+            names = (tuple(Name(name=n) if n.isidentifier() else Text(text=n) for n in each) for each in value.sets)
             return Items(tuple(map(Items, names)))
         return Items(tuple(map(self.value, value))) if isinstance(value, tuple) else self.form(value)
 
@@ -161,9 +151,7 @@ class _Writer:
             return self.terms(form.top)
         lattice = Lattice([*form.top, *form.bottom])
         plain_exponents = not any(exponent.ring.atoms for exponent in lattice.powers)
-        termwise = (
-            self.terms(form.top) if form.is_sum else Quotient((self.terms(form.top), self.terms(form.bottom)))
-        )
+        termwise = self.terms(form.top) if form.is_sum else Quotient((self.terms(form.top), self.terms(form.bottom)))
         if not plain_exponents or lattice.degree > _LARGEST_COMBINED_DEGREE or form.size > _LARGEST_FACTORED:
             return termwise
         combined = self._combined(lattice.ratio(form.top) / lattice.ratio(form.bottom), lattice)
@@ -202,14 +190,9 @@ class _Writer:
                 continue
             decay, turn = exponent.coefficients(IMAGINARY_UNIT)
             if turn.top.leading_coefficient() > 0:
-                waves = {
-                    "cos": coefficient + terms[mirror],
-                    "sin": Form.of((coefficient - terms[mirror]) * unit).held,
-                }
+                waves = {"cos": coefficient + terms[mirror], "sin": Form.of((coefficient - terms[mirror]) * unit).held}
                 for name, amplitude in waves.items():
-                    written += self._with_modes(
-                        amplitude, [*self._exponential(decay), call(name, self.ratio(turn))]
-                    )
+                    written += self._with_modes(amplitude, [*self._exponential(decay), call(name, self.ratio(turn))])
         return _positive_first(_flat(written))
 
     def _exponential(self, exponent: Ratio) -> list[Node]:
@@ -245,13 +228,9 @@ class _Writer:
             (inside if ROOT in factor.symbols else outside).times(self.polynomial(factor), power)
         wave = call(
             "exp",
-            multiplied(
-                [self.root, self.form(mode.arguments[0])] if mode.arguments[0] != Form.of(1) else [self.root]
-            ),
+            multiplied([self.root, self.form(mode.arguments[0])] if mode.arguments[0] != Form.of(1) else [self.root]),
         )
-        return outside.node(
-            [*after, call("rootsum", inside.node([wave]), self.root, self.polynomial(monic.numerator))]
-        )
+        return outside.node([*after, call("rootsum", inside.node([wave]), self.root, self.polynomial(monic.numerator))])
 
     def ratio(self, ratio: Ratio, after: Sequence[Node] = ()) -> Node:
         if not ratio:
@@ -291,9 +270,7 @@ class _Writer:
                     factor, number_part = -factor, number_part * (-1) ** power
                 found.append((factor, power * direction))
             content *= number_part**direction
-        mixed = [
-            place for place, (factor, power) in enumerate(found) if power % 2 and _has_both_signs(factor)
-        ]
+        mixed = [place for place, (factor, power) in enumerate(found) if power % 2 and _has_both_signs(factor)]
         if content < 0 and mixed and absorb_sign:
             factor, power = found[mixed[0]]
             content, found[mixed[0]] = -content, (-factor, power)
@@ -304,39 +281,25 @@ class _Writer:
         if leader is not None and leader in polynomial.ring.position and len(polynomial.top) > 1:
             powers = reversed(list(enumerate(polynomial.coefficients(leader))))
             return _positive_first(
-                _flat(
-                    [
-                        self.ratio(each, [self._generator(leader, k)] if k else [])
-                        for k, each in powers
-                        if each
-                    ]
-                )
+                _flat([self.ratio(each, [self._generator(leader, k)] if k else []) for k, each in powers if each])
             )
         terms = list(polynomial.monomials())
         if not terms[-1][0] and terms[-1][1] > 0 and any(count < 0 for _, count in terms):
             terms.sort(key=lambda term: sum(power for _, power in term[0]))
         elif all(power == 1 for monomial, _ in terms for _, power in monomial):
-            terms.sort(
-                key=lambda term: (any(isinstance(each, Atom) for each, _ in term[0]), len(term[0]) or 99)
-            )
+            terms.sort(key=lambda term: (any(isinstance(each, Atom) for each, _ in term[0]), len(term[0]) or 99))
         elif polynomial.ring.atoms:
             terms.sort(key=lambda term: any(isinstance(each, Atom) for each, _ in term[0]))
         return _positive_first([self._term(monomial, count) for monomial, count in terms])
 
     def _term(self, monomial: Monomial, count: int) -> Node:
-        factors = [
-            self._generator(generator, power) for generator, power in sorted(monomial, key=_place_in_product)
-        ]
+        factors = [self._generator(generator, power) for generator, power in sorted(monomial, key=_place_in_product)]
         body = multiplied(factors if abs(count) == 1 else [number(abs(count)), *factors])
         return body if count > 0 else Negative((body,))
 
     def _generator(self, generator: Generator, power: int) -> Node:
         if (generator, power) not in self.written:
-            node = (
-                self._single(generator)
-                if power == 1
-                else Power((self._generator(generator, 1), number(power)))
-            )
+            node = self._single(generator) if power == 1 else Power((self._generator(generator, 1), number(power)))
             self.written[generator, power] = node
         return self.written[generator, power]
 
@@ -392,7 +355,6 @@ def _factor_order(factor: Ratio) -> tuple[int, list[tuple[int, tuple[int, str]]]
 def _exponent_order(exponent: Ratio) -> tuple[Fraction, str]:
     """Slow decays first."""
     height = Fraction(
-        sum(abs(int(each)) for each in exponent.top.coeffs()),
-        sum(abs(int(each)) for each in exponent.bottom.coeffs()),
+        sum(abs(int(each)) for each in exponent.top.coeffs()), sum(abs(int(each)) for each in exponent.bottom.coeffs())
     )
     return height, repr(exponent)

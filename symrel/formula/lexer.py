@@ -14,8 +14,15 @@ _NUMBER = re.compile(r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
 _LARGEST_DECIMAL_EXPONENT = 5000
 _SIMPLE = {
     **dict.fromkeys(("=", "~", "<", "<=", ">", ">=", "!="), "RELATION"),
-    "+": "SIGN", "-": "SIGN", "*": "OPERATOR", "/": "OPERATOR", "->": "_ARROW", ",": "_COMMA",
-    "!": "BANG", "%": "PERCENT", ":": "_COLON",
+    "+": "SIGN",
+    "-": "SIGN",
+    "*": "OPERATOR",
+    "/": "OPERATOR",
+    "->": "_ARROW",
+    ",": "_COMMA",
+    "!": "BANG",
+    "%": "PERCENT",
+    ":": "_COLON",
 }
 _HINTS = {
     r"\ll": "State a regime with the key 'small'.",
@@ -114,18 +121,16 @@ class _Lexer:
             return self._function(name, place, end)
         if name == "e" and not declared and (after == "^" or not self.vocabulary.is_open):
             self._emit("EULER", place)
-        elif (name == "Gamma" and not declared and after == "(") or (after == "(" and name in self.vocabulary.callables):
+        elif (name == "Gamma" and not declared and after == "(") or (
+            after == "(" and name in self.vocabulary.callables
+        ):
             self._emit("FUNCTION", place, name)
         else:
             invented = self.vocabulary.is_open and not declared and len(name) > 1 and "_" not in name
             if after == "(" and invented and name not in GREEK_NAMES and not self.pieces[end].spaced:
                 raise self._fail(f"'{name}' is not a function", place, f"For a product, write {name}*(...).")
-            if name in self.vocabulary.constants and [self._text(end + step) for step in range(3)] == list(
-                "(t)"
-            ):
-                raise self._fail(
-                    f"'{name}' does not depend on time", place, f"For a product, write {name}*t."
-                )
+            if name in self.vocabulary.constants and [self._text(end + step) for step in range(3)] == list("(t)"):
+                raise self._fail(f"'{name}' does not depend on time", place, f"For a product, write {name}*t.")
             self._emit("NAME", place, name)
         return end
 
@@ -206,7 +211,7 @@ class _Lexer:
             digits = self.tokens[-1].text
             if len(digits) > 1:
                 raise self._fail(
-                    f"this could be the power {digits}, or as TeX prints it the power {digits[0]} and then {digits[1:]}",
+                    f"this could be the power {digits}, or as TeX prints it the power {digits[0]} times {digits[1:]}",
                     place,
                     f"Write ^{{{digits}}}.",
                 )
@@ -224,9 +229,7 @@ class _Lexer:
         visible = [text for text in line if text not in ("&", "{", "}")]
         carried = self.tokens and self.tokens[-1].kind in ("SIGN", "OPERATOR", "RELATION")
         if carried and visible and visible[0] == self.tokens[-1].text:
-            raise self._fail(
-                "this sign is repeated from the line before", place + 1, "Remove one of the two."
-            )
+            raise self._fail("this sign is repeated from the line before", place + 1, "Remove one of the two.")
         starts_anew = len(head) > 1 or (visible and visible[0] not in _SIMPLE)
         if starts_anew and not carried:
             raise self._fail("a new equation starts here", place + 1, "Make one claim for each equation.")
@@ -261,9 +264,7 @@ class _Lexer:
         top = place + 1
         bottom = self.closing.get(top, top) + 1
         is_braced = self._text(top) == self._text(bottom) == "{"
-        if not (
-            is_braced and self._is_d(top + 1) and self._is_d(bottom + 1) and self.closing[bottom] > bottom + 2
-        ):
+        if not (is_braced and self._is_d(top + 1) and self._is_d(bottom + 1) and self.closing[bottom] > bottom + 2):
             self._emit("FRAC", place)
             return self._argument(self._argument(top, end), end)
         has_operand = self.closing[top] > top + 2

@@ -82,12 +82,7 @@ class NameReader:
             names = (name for name, _ in self._subscripted(letter, place + 2))
             return any(self.known(name) or self.known(name.replace("_", "", 1)) for name in names)
         differential = letter == "d" and any(piece.text == r"\int" for piece in self.pieces[:place])
-        return (
-            bool(self.known(letter))
-            or letter in self.local
-            or differential
-            or (letter == "e" and after == "^")
-        )
+        return bool(self.known(letter)) or letter in self.local or differential or (letter == "e" and after == "^")
 
     def _word(self, place: int, dotted: bool) -> tuple[str, int]:
         """The run of letters at `place`; if `dotted`, with the digits, underscores and dots of a plain name."""
@@ -97,11 +92,7 @@ class NameReader:
             text, after = self._text(end), self._text(end + 1)
             joins = dotted and (
                 (text.isdigit() and (not whole or end > place + 1 or not self.latex))
-                or (
-                    text == "_"
-                    and (after.isalnum() or after[1:] in GREEK_NAMES)
-                    and not self.pieces[end + 1].word
-                )
+                or (text == "_" and (after.isalnum() or after[1:] in GREEK_NAMES) and not self.pieces[end + 1].word)
                 or (text == "." and after.isalpha() and not self.pieces[end + 1].spaced)
             )
             follows_underscore = self._text(end - 1) == "_" and text[1:] in GREEK_NAMES
@@ -151,9 +142,7 @@ class NameReader:
         return found
 
     def _refuse_if_also_a_product(self, word: str, place: int, end: int) -> None:
-        own = (
-            word in self.vocabulary.names and word not in GREEK_NAMES and word not in self.vocabulary.aliases
-        )
+        own = word in self.vocabulary.names and word not in GREEK_NAMES and word not in self.vocabulary.aliases
         if self.latex and own and end > place + 1 and all(letter in self.vocabulary.names for letter in word):
             raise FormulaError(
                 f"'{word}' could be that name or the product {'*'.join(word)}",
@@ -178,9 +167,7 @@ def _units(pieces: list[Piece], closing: dict[int, int], place: int) -> Iterator
         piece = pieces[place]
         if piece.text in ("^", "_", *ACCENTS) and place + 1 < len(pieces):
             last = closing[place + 1] if pieces[place + 1].text == "{" else place + 1
-            inner = "".join(
-                bare(each) for each in pieces[place + 1 : last + 1] if each.text not in ("{", "}")
-            )
+            inner = "".join(bare(each) for each in pieces[place + 1 : last + 1] if each.text not in ("{", "}"))
             place = last + 1
             yield f"{piece.text}{{{inner}}}", place
             continue

@@ -83,9 +83,7 @@ def read_name(text: str) -> str:
     except InputError:
         node = None
     if not isinstance(node, Name) or "." in node.name or node.name == "oo":
-        raise InputError(
-            f"'{text}' cannot be a name", "Use letters, digits and underscores, with a letter first."
-        )
+        raise InputError(f"'{text}' cannot be a name", "Use letters, digits and underscores, with a letter first.")
     return node.name
 
 
@@ -139,14 +137,8 @@ def _check_neighbours(tokens: list[lexer.Token]) -> None:
             raise FormulaError("an operator is missing before this number", token.column, "Write * or ^.")
         if ahead == ["NUMBER", "FRAC", *["_OPEN", "NUMBER", "_CLOSE"] * 2] and before != "_CARET":
             whole, top, bottom = (tokens[place + step].text for step in (0, 3, 6))
-            raise FormulaError(
-                f"this could be {whole}*{top}/{bottom} or {whole} + {top}/{bottom}", token.column
-            )
-        if (
-            ahead[:2] == ["_CARET", "SIGN"]
-            and ahead[2:3] in (["NAME"], ["NUMBER"])
-            and ahead[3:4] == ["NAME"]
-        ):
+            raise FormulaError(f"this could be {whole}*{top}/{bottom} or {whole} + {top}/{bottom}", token.column)
+        if ahead[:2] == ["_CARET", "SIGN"] and ahead[2:3] in (["NAME"], ["NUMBER"]) and ahead[3:4] == ["NAME"]:
             first, second = tokens[place + 2].text, tokens[place + 3].text
             raise FormulaError(
                 f"the exponent could end after {first} or after {second}", token.column, "Put it in brackets."
@@ -156,11 +148,7 @@ def _check_neighbours(tokens: list[lexer.Token]) -> None:
 def _wanted(expected: set[str]) -> str:
     if "_DIFFERENTIAL" in expected and "RELATION" not in expected:
         return r"The integral needs its differential, such as dt or \mathrm{d}t."
-    return (
-        "A number, a name or a bracket is wanted."
-        if "NUMBER" in expected and "OPERATOR" not in expected
-        else ""
-    )
+    return "A number, a name or a bracket is wanted." if "NUMBER" in expected and "OPERATOR" not in expected else ""
 
 
 def _check(statement: Statement, vocabulary: Vocabulary) -> None:
@@ -220,9 +208,7 @@ def _at(token: lark.Token) -> int:
 
 
 def _ambiguous(first: Node, second: Node, column: int) -> FormulaError:
-    return FormulaError(
-        f"this could be {plain(first)} or {plain(second)}", column, "Write the one that you mean."
-    )
+    return FormulaError(f"this could be {plain(first)} or {plain(second)}", column, "Write the one that you mean.")
 
 
 @lark.v_args(inline=True)
@@ -263,16 +249,12 @@ class _TreeBuilder(lark.Transformer[lark.Token, Node]):
             raise _ambiguous(tight, Call((run.node,), name=str(name)), _at(name))
         return Call((run.node,), name=str(name), column=_at(name))
 
-    def summation(
-        self, token: lark.Token, index: Name, relation: str, first: Node, last: Node, body: Node
-    ) -> Node:
+    def summation(self, token: lark.Token, index: Name, relation: str, first: Node, last: Node, body: Node) -> Node:
         if relation != "=":
             raise FormulaError(r"a sum is written \sum_{k=a}^{b}", _at(token))
         return Call((body, index, first, last), name="sum", column=_at(token))
 
-    def root_sum(
-        self, token: lark.Token, root: Name, polynomial: Node, relation: str, zero: Node, body: Node
-    ) -> Node:
+    def root_sum(self, token: lark.Token, root: Name, polynomial: Node, relation: str, zero: Node, body: Node) -> Node:
         if relation != "=" or zero != number(0):
             raise FormulaError(r"a sum over roots is written \sum_{r : P = 0}", _at(token))
         return Call((body, root, polynomial), name="rootsum", column=_at(token))
@@ -364,14 +346,8 @@ def _single_arrows(node: Node) -> list[Node]:
     if not isinstance(node, Arrow):
         return [node]
     source, target = node.children
-    if (
-        isinstance(source, Items)
-        and isinstance(target, Items)
-        and len(source.children) == len(target.children)
-    ):
-        return [
-            Arrow(pair, column=node.column) for pair in zip(source.children, target.children, strict=True)
-        ]
+    if isinstance(source, Items) and isinstance(target, Items) and len(source.children) == len(target.children):
+        return [Arrow(pair, column=node.column) for pair in zip(source.children, target.children, strict=True)]
     if isinstance(source, Items) or (isinstance(source, Sum) and target == number(0)):
         return [Arrow((each, target), column=node.column) for each in source.children]
     return [node]

@@ -76,11 +76,11 @@ _SAME = {
 }
 _PLAINEST = {other: plain for plain, others in _SAME.items() for other in others.split()}
 _PLAINEST |= {letter: "\\" + name for letter, name in GREEK.items()}
-_FONTS = [r"\mathrm", r"\mathit", r"\mathbf", r"\mathsf", r"\mathtt", r"\mathcal", r"\text", r"\textrm", r"\textit", r"\operatorname", r"\mbox", r"\boldsymbol"]
+_FONTS = (
+    r"\mathrm \mathit \mathbf \mathsf \mathtt \mathcal \text \textrm \textit \operatorname \mbox \boldsymbol"
+).split()
 _ESCAPES = {"\a": "a", "\b": "b", "\t": "t", "\f": "f", "\v": "v", "\r": "r", "\n": "n", "\x1b": "e"}
-_SWALLOWED = re.compile(
-    r"[\a\b\f\v\x1b]|\t(?=au\b|au_|imes|heta|o\b|ext|frac|ilde)|\r(?=ho|ight)|\n(?=u\b|eq?\b)"
-)
+_SWALLOWED = re.compile(r"[\a\b\f\v\x1b]|\t(?=au\b|au_|imes|heta|o\b|ext|frac|ilde)|\r(?=ho|ight)|\n(?=u\b|eq?\b)")
 CLOSERS = {"(": ")", "[": "]", "{": "}", r"\{": r"\}", r"\lvert": r"\rvert", r"\lfloor": r"\rfloor"}
 
 
@@ -113,16 +113,12 @@ def partners(pieces: list[Piece]) -> dict[int, int]:
                 raise FormulaError(f"brackets nest more than {DEEPEST_NESTING} deep", piece.column)
         elif piece.text in CLOSERS.values():
             if not opened or CLOSERS[pieces[opened[-1]].text] != piece.text:
-                wanted = (
-                    f"Close the '{pieces[opened[-1]].text}' first." if opened else "Remove it, or open it."
-                )
+                wanted = f"Close the '{pieces[opened[-1]].text}' first." if opened else "Remove it, or open it."
                 raise FormulaError(f"this '{piece.text}' closes nothing", piece.column, wanted)
             found[opened.pop()] = place
     if opened:
         piece = pieces[opened[-1]]
-        raise FormulaError(
-            f"this '{piece.text}' is never closed", piece.column, f"Add '{CLOSERS[piece.text]}'."
-        )
+        raise FormulaError(f"this '{piece.text}' is never closed", piece.column, f"Add '{CLOSERS[piece.text]}'.")
     return found
 
 
@@ -139,9 +135,7 @@ def _scanned(text: str) -> Iterator[Piece]:
             spaced, sized = True, found
             continue
         if found[0] in "\"'“`" and len(found) > 1:
-            texts = [
-                '"' + (re.sub(r"\\(?=\W)|\{\}", "", found[2:-2]) if found[0] == "`" else found[1:-1]) + '"'
-            ]
+            texts = ['"' + (re.sub(r"\\(?=\W)|\{\}", "", found[2:-2]) if found[0] == "`" else found[1:-1]) + '"']
         elif found.startswith(r"\mathcal") and "L" in found:
             texts = [r"\inverse_laplace" if "^" in found else r"\laplace"]
         elif found[0] in "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻₀₁₂₃₄₅₆₇₈₉":

@@ -37,9 +37,7 @@ def plain(node: Node) -> str:
         case Product():
             return "*".join(_wrapped(part, Sum, Negative, Quotient) for part in parts)
         case Quotient():
-            return (
-                f"{_wrapped(parts[0], Sum, Quotient)}/{_wrapped(parts[1], Sum, Negative, Product, Quotient)}"
-            )
+            return f"{_wrapped(parts[0], Sum, Quotient)}/{_wrapped(parts[1], Sum, Negative, Product, Quotient)}"
         case Power():
             return "^".join(_wrapped(part, Sum, Negative, Product, Quotient, Power) for part in parts)
         case Arrow():
@@ -48,8 +46,7 @@ def plain(node: Node) -> str:
             return f"[{', '.join(map(plain, parts))}]"
     assert isinstance(node, Statement)
     return plain(parts[0]) + "".join(
-        f" {sign.replace('~~', '~')} {plain(side)}"
-        for sign, side in zip(node.relations, parts[1:], strict=True)
+        f" {sign.replace('~~', '~')} {plain(side)}" for sign, side in zip(node.relations, parts[1:], strict=True)
     )
 
 

@@ -9,7 +9,9 @@ from symrel.formula.pieces import cut
 from symrel.formula.vocabulary import GREEK, GREEK_NAMES
 
 _COMMANDS = GREEK_NAMES | frozenset(
-    ["varepsilon", "vartheta", "varphi", "varrho", "varsigma", "Upsilon", "ell", "mathrm", "mathit", "mathbf", "mathsf", "mathtt", "mathcal", "text", "operatorname", "boldsymbol", "bar", "hat", "tilde", "dot", "ddot", "vec", "overline", "widehat", "widetilde", "prime", "ast", "star", "dagger", "circ", "infty", "to", "rightarrow", "max", "min", "lim", "sup", "inf", "Pr", "langle", "rangle", "mid", "le", "ge", "leq", "geq", "cap", "cup", "cdot", "times"]
+    """varepsilon vartheta varphi varrho varsigma Upsilon ell mathrm mathit mathbf mathsf mathtt mathcal text
+    operatorname boldsymbol bar hat tilde dot ddot vec overline widehat widetilde prime ast star dagger circ infty
+    to rightarrow max min lim sup inf Pr langle rangle mid le ge leq geq cap cup cdot times""".split()
 )
 
 

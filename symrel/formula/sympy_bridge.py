@@ -107,9 +107,7 @@ def from_sympy(expression: Any, symbols: dict[str, Any]) -> Node:
     if expression.is_Symbol:
         name = plain_name(expression)
         if symbols.setdefault(name, expression) != expression:
-            raise InputError(
-                f"two different SymPy symbols are both called '{name}'", "Use one of them throughout."
-            )
+            raise InputError(f"two different SymPy symbols are both called '{name}'", "Use one of them throughout.")
         return Name(name=name)
     if expression.is_Rational:
         return number(Fraction(expression.p, expression.q))
@@ -123,11 +121,7 @@ def from_sympy(expression: Any, symbols: dict[str, Any]) -> Node:
     if expression.func not in kinds and expression.func not in _NAMES:
         raise InputError(f"symrel cannot take the SymPy expression {expression}")
     parts = tuple(from_sympy(argument, symbols) for argument in expression.args)
-    return (
-        kinds[expression.func](parts)
-        if expression.func in kinds
-        else Call(parts, name=_NAMES[expression.func])
-    )
+    return kinds[expression.func](parts) if expression.func in kinds else Call(parts, name=_NAMES[expression.func])
 
 
 def plain_name(symbol: Any) -> str:

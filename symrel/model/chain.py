@@ -35,9 +35,7 @@ class Chain:
         for key, names in (("initial", (self.initial,)), ("down", self.down)):
             for name in names:
                 if name not in self.states:
-                    raise InputError(
-                        f"'{key}' names '{name}', which is in no transition", suggest(name, self.states)
-                    )
+                    raise InputError(f"'{key}' names '{name}', which is in no transition", suggest(name, self.states))
 
     @cached_property
     def states(self) -> dict[str, int]:

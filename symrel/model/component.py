@@ -40,17 +40,11 @@ class Component:
             raise InputError(f"count must be between 1 and {MOST_COPIES:,}")
         if (self.reliability is None) == (self.failure is None):
             raise InputError("a component needs either 'reliability' or 'failure', and not both")
-        for key, needed in (
-            ("repair", "failure"),
-            ("test_interval", "failure"),
-            ("test_offset", "test_interval"),
-        ):
+        for key, needed in (("repair", "failure"), ("test_interval", "failure"), ("test_offset", "test_interval")):
             if getattr(self, key) is not None and getattr(self, needed) is None:
                 raise InputError(f"'{key}' means nothing without '{needed}'")
         if self.test_interval is not None and self.repair is not None:
-            raise InputError(
-                "'test_interval' restores a component at once, so 'repair' would have nothing to do"
-            )
+            raise InputError("'test_interval' restores a component at once, so 'repair' would have nothing to do")
 
     @property
     def unit_names(self) -> list[str]:

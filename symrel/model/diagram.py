@@ -78,9 +78,7 @@ class Diagram:
             if isinstance(node, AtLeast) and node.inputs != (self.logic,):
                 available = sum(copies[each].count if each in copies else 1 for each in node.inputs)
                 if node.need > available:
-                    raise InputError(
-                        f"atleast({node.need}, ...) has only {available} inputs, so it can never hold"
-                    )
+                    raise InputError(f"atleast({node.need}, ...) has only {available} inputs, so it can never hold")
                 continue
             for each in copies.values():
                 if each.count > 1:
@@ -97,6 +95,4 @@ class Diagram:
         if cause.rate is not None and any(member.failure is None for member in members):
             raise InputError("a shock with a 'rate' needs members that have a 'failure' rate")
         if cause.beta is not None and len({(member.failure, member.reliability) for member in members}) > 1:
-            raise InputError(
-                "'beta' needs members that fail alike", "For unlike members give the shock's 'rate'."
-            )
+            raise InputError("'beta' needs members that fail alike", "For unlike members give the shock's 'rate'.")

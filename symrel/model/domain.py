@@ -14,17 +14,15 @@ from symrel.model.quantities import quantities
 
 def probability_bounds(models: Iterable[Model]) -> dict[Symbol, Interval]:
     """The parameters that are used as probabilities: as one outright, or through a factor 1 - c."""
-    bounds = {}
+    bounds: dict[Symbol, Interval] = {}
     for form, role in dict.fromkeys(pair for model in models for pair in quantities(model)):
         factors = [form] if form.ratio is None else [Form.of(each) for each, _ in form.ratio.factors()[1]]
         for symbol in form.symbols:
             alone = Form.of(symbol)
-            if (role == "probability" and form == alone) or any(
-                each in (alone - 1, 1 - alone) for each in factors
-            ):
-                # c - 1 as a factor bounds c from above only if the rest is negative
-                if form == alone or quick_sign(form, Region({**bounds, symbol: PROBABILITY})) != -1:
-                    bounds[symbol] = PROBABILITY
+            # A factor c - 1 bounds c from above only if the rest is negative.
+            complemented = alone - 1 in factors and quick_sign(form, Region({**bounds, symbol: PROBABILITY})) != -1
+            if complemented or (role == "probability" and form == alone):
+                bounds[symbol] = PROBABILITY
     return bounds
 
 

@@ -53,9 +53,7 @@ class Paths(Logic):
             self.successors[start].append(end)
         for terminal in (SOURCE, SINK):
             if terminal not in self.successors:
-                raise InputError(
-                    f"no edge touches '{terminal}'", f"The graph must run from '{SOURCE}' to '{SINK}'."
-                )
+                raise InputError(f"no edge touches '{terminal}'", f"The graph must run from '{SOURCE}' to '{SINK}'.")
         reached, pending = {SOURCE: None}, [SOURCE]
         while pending:
             node = pending.pop()
@@ -64,8 +62,7 @@ class Paths(Logic):
         if SINK not in reached:
             ends = [node for node in reached if not self.successors[node]] or [SOURCE]
             raise InputError(
-                f"no path leads from '{SOURCE}' to '{SINK}'",
-                f"Edges are directed; check those that leave '{ends[0]}'.",
+                f"no path leads from '{SOURCE}' to '{SINK}'", f"Edges are directed; check those that leave '{ends[0]}'."
             )
         self.blocks = tuple(node for node in {**reached, **self.successors} if node not in (SOURCE, SINK))
         self.inputs = tuple(map(Works, self.blocks))

@@ -56,15 +56,9 @@ def suitable_measures(model: Model) -> list[str]:
     if isinstance(model, Chain):
         if not model.down:
             return [f'probability("{state}")' for state in model.states]
-        repaired = any(
-            each.source in model.down and each.target not in model.down for each in model.transitions
-        )
+        repaired = any(each.source in model.down and each.target not in model.down for each in model.transitions)
     elif model.is_static:
         return ["reliability", "unreliability"]
     else:
         repaired = bool(model.restore) or any(component.repair for component in model.components)
-    return (
-        ["mttf", "availability", "unavailability", "frequency", "mtbf"]
-        if repaired
-        else ["reliability", "mttf"]
-    )
+    return ["mttf", "availability", "unavailability", "frequency", "mtbf"] if repaired else ["reliability", "mttf"]

@@ -45,10 +45,7 @@ def quantities(description: Any) -> Iterator[tuple[Form, str]]:
             if "role" not in each.metadata:
                 yield from quantities(value)
             elif value is not None:
-                yield from (
-                    (form, each.metadata["role"])
-                    for form in (value if isinstance(value, tuple) else (value,))
-                )
+                yield from ((form, each.metadata["role"]) for form in (value if isinstance(value, tuple) else (value,)))
 
 
 def symbols_in(description: Any) -> frozenset[Symbol]:
@@ -68,9 +65,7 @@ def with_values(description: _Description, values: Mapping[Symbol, Form]) -> _De
             return tuple(map(changed, item))
         if is_dataclass(item) and not isinstance(item, type):
             with located(getattr(item, "name", "")):
-                return replace(
-                    item, **{each.name: changed(getattr(item, each.name)) for each in fields(item)}
-                )
+                return replace(item, **{each.name: changed(getattr(item, each.name)) for each in fields(item)})
         return item
 
     copy: _Description = changed(description) if values else description

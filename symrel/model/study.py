@@ -90,10 +90,7 @@ class Study:
     def parameters(self) -> dict[str, Parameter]:
         """The declared ones, then those that a model declares by using them."""
         used = sorted({symbol for model in self.models.values() for symbol in symbols_in(model)})
-        return {
-            **self.declared,
-            **{each.name: Parameter(each.name) for each in used if each.name not in self.declared},
-        }
+        return {**self.declared, **{each.name: Parameter(each.name) for each in used if each.name not in self.declared}}
 
     @property
     def values(self) -> dict[str, Form]:
@@ -113,11 +110,7 @@ class Study:
         return self._spare_name("epsilon", "eps")
 
     def _spare_name(self, usual: str, other: str) -> str:
-        wishes = (
-            usual,
-            other,
-            *(f"{usual}_{count}" for count in range(len(self.parameters) + len(self.definitions))),
-        )
+        wishes = (usual, other, *(f"{usual}_{count}" for count in range(len(self.parameters) + len(self.definitions))))
         return next(name for name in wishes if name not in self.parameters and name not in self.definitions)
 
     @cached_property
@@ -150,12 +143,8 @@ class Study:
 
     def region_for(self, *formulas: Node) -> Region:
         """The box, less the points at which a model that the formulas use makes no sense."""
-        models = dict.fromkeys(
-            self.measures[use.name][0] for use in self.uses(*formulas) if use.name in self.measures
-        )
-        return self.box.where(
-            *dict.fromkeys(each for name in models for each in validity(self.models[name], self.box))
-        )
+        models = dict.fromkeys(self.measures[use.name][0] for use in self.uses(*formulas) if use.name in self.measures)
+        return self.box.where(*dict.fromkeys(each for name in models for each in validity(self.models[name], self.box)))
 
     def uses(self, *formulas: Node) -> Iterator[Name | Call]:
         """Every free name in the formulas, and in the definitions that they use."""
@@ -181,18 +170,14 @@ class Study:
                     return self.time_name
             if isinstance(use, Name) and use.name in self.definitions:
                 inner = self.definitions[use.name]
-                found = next(
-                    (name for name in inner.arguments if name in (self.time_name, self.laplace_name)), None
-                )
+                found = next((name for name in inner.arguments if name in (self.time_name, self.laplace_name)), None)
                 if found := found or self.variable_of(inner):
                     return found
         return None
 
     @cached_property
     def vocabulary(self) -> Vocabulary:
-        implicit = {
-            name for name, each in self.definitions.items() if not each.arguments and self.variable_of(each)
-        }
+        implicit = {name for name, each in self.definitions.items() if not each.arguments and self.variable_of(each)}
         explicit = {name for name, each in self.definitions.items() if each.arguments}
         named: list[Parameter | Definition] = [*self.parameters.values(), *self.definitions.values()]
         return Vocabulary(

@@ -28,7 +28,7 @@ def _by_latexify(source: ast.FunctionDef, parameters: dict[str, str], notation: 
     except ImportError:  # it does not support every Python that symrel does
         return []
 
-    class Codegen(ExpressionCodegen):
+    class Codegen(ExpressionCodegen):  # type: ignore[misc]
         def visit_Name(self, node: ast.Name) -> str:
             return notation[parameters[node.id]] if node.id in parameters else default_latex(node.id)
 

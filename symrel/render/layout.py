@@ -8,19 +8,7 @@ from dataclasses import dataclass, replace
 
 from symrel.formula.expression import weight
 from symrel.formula.functions import bound_names
-from symrel.formula.tree import (
-    Call,
-    Name,
-    Node,
-    Number,
-    Power,
-    Quotient,
-    Statement,
-    Sum,
-    equation,
-    rewritten,
-    walk,
-)
+from symrel.formula.tree import Call, Name, Node, Number, Power, Quotient, Statement, Sum, equation, rewritten, walk
 from symrel.render.mathematics import Box, Typesetter, joined
 from symrel.render.notation import Notation
 
@@ -81,7 +69,8 @@ class Layouter:
             if not gains:
                 break
             best = max(gains, key=lambda node: (gains[node], weight(node)))
-            formula = rewritten(formula, {best: self._named(best, pending)}.get)
+            names: dict[Node, Node] = {best: self._named(best, pending)}
+            formula = rewritten(formula, names.get)
         return formula
 
     def _fitted(self, node: Node, pending: list[tuple[Name, Node]]) -> Node:
@@ -105,9 +94,7 @@ class Layouter:
             rigid = range(0)
         children = [
             self._named(child, pending)
-            if place in rigid
-            and not isinstance(child, Statement | Number)
-            and self.whole.box(child).width > room - 5
+            if place in rigid and not isinstance(child, Statement | Number) and self.whole.box(child).width > room - 5
             else self._fitted(child, pending)
             for place, child in enumerate(node.children)
         ]
@@ -124,7 +111,7 @@ class Layouter:
             or head.width > self.width / 4
         ):
             first, head = 0, Box("", 0)  # a wide left side gets a line of its own
-        rows = []
+        rows: list[str] = []
         for line in _lines(pieces[first:], self.width - head.width):
             start = line[0]
             lead = "" if not rows or (start.depth < 0 and first) else r"\quad " + r"\times " * start.is_factor
@@ -150,7 +137,5 @@ def _lines(pieces: list[Box], room: float) -> Iterator[list[Box]]:
 
 def _outside_binders(formula: Node) -> Iterator[Node]:
     """The nodes that hold no variable that is bound somewhere in the formula."""
-    bound = {
-        Name(name=name) for node in walk(formula) if isinstance(node, Call) for name in bound_names(node)
-    }
+    bound = {Name(name=name) for node in walk(formula) if isinstance(node, Call) for name in bound_names(node)}
     return (node for node in walk(formula) if node.children and (not bound or bound.isdisjoint(walk(node))))

@@ -63,10 +63,7 @@ def joined(*boxes: Box | str) -> Box:
         if re.search(r"\\[a-zA-Z]+$", texts[place][-24:]) and texts[place + 1][:1].isalnum():
             texts[place] += " "
     return replace(
-        parts[0],
-        text="".join(texts),
-        width=sum(part.width for part in parts),
-        tall=any(part.tall for part in parts),
+        parts[0], text="".join(texts), width=sum(part.width for part in parts), tall=any(part.tall for part in parts)
     )
 
 
@@ -146,9 +143,7 @@ class Typesetter:
 
     def _signed(self, term: Node, small: bool) -> list[Box]:
         sign, body = ("-", term.children[0]) if isinstance(term, Negative) else ("+", term)
-        return _led(
-            Box(f" {sign} ", 6.5 if small else _SIGN_WIDTH), self._operand(body, small, Sum, Negative)
-        )
+        return _led(Box(f" {sign} ", 6.5 if small else _SIGN_WIDTH), self._operand(body, small, Sum, Negative))
 
     def _operand(self, node: Node, small: bool, *looser: type[Node]) -> list[Box]:
         pieces = self.pieces(node, small)
@@ -158,9 +153,7 @@ class Typesetter:
         whole = joined(*pieces)
         if whole.width <= self.room * 0.8 or len(pieces) == 1:
             sizes = (r"\left", r"\right", 9.5) if whole.tall else ("", "", 4.5)
-            return [
-                joined(Box(f"{sizes[0]}{opening}", sizes[2]), whole, Box(f"{sizes[1]}{closing}", sizes[2]))
-            ]
+            return [joined(Box(f"{sizes[0]}{opening}", sizes[2]), whole, Box(f"{sizes[1]}{closing}", sizes[2]))]
         size = r"\bigg" if whole.tall else r"\big"
         inner = [replace(piece, depth=piece.depth + 1) for piece in pieces]
         return _trailed(_led(Box(f"{size}l{opening}", 7.5), inner), Box(f"{size}r{closing}", 7.5))
@@ -187,9 +180,11 @@ class Typesetter:
             elif (
                 isinstance(factor, Call)
                 or "\\math" in start[:5]
-                or (pieces[-1].text.endswith("}")
-                and isinstance(before, Name)
-                and "\\math" in self.notation[before.name][:5])
+                or (
+                    pieces[-1].text.endswith("}")
+                    and isinstance(before, Name)
+                    and "\\math" in self.notation[before.name][:5]
+                )
             ):
                 gap = Box(r"\,", 1.7)
             else:
@@ -270,13 +265,7 @@ class Typesetter:
                 return self._bracketed(self.pieces(first, small), *ends)
             case "binomial":
                 upper, lower = (self.box(part) for part in parts)
-                return [
-                    Box(
-                        rf"\binom{{{upper.text}}}{{{lower.text}}}",
-                        max(upper.width, lower.width) + 16,
-                        tall=True,
-                    )
-                ]
+                return [Box(rf"\binom{{{upper.text}}}{{{lower.text}}}", max(upper.width, lower.width) + 16, tall=True)]
             case "factorial" if isinstance(first, Name | Number):
                 return [joined(self.box(first), "!")]
             case "factorial":
@@ -290,25 +279,18 @@ class Typesetter:
                 return [joined(*self._base(first, small), "^{+}" if name == "above" else "^{-}")]
             case "subs":
                 values = (Statement(arrow.children, relations=("=",)) for arrow in parts[1:])
-                return _trailed(
-                    self._bracketed(self.pieces(first, small), "[", "]"), self._script("_", *values)
-                )
+                return _trailed(self._bracketed(self.pieces(first, small), "[", "]"), self._script("_", *values))
             case "laplace" | "inverse_laplace":
                 letter = r"\mathcal{L}" + "^{-1}" * (name != "laplace")
                 return _led(joined(letter), self._bracketed(self.pieces(first, small), r"\{", r"\}"))
             case "cases":
                 starts = [place for place, part in enumerate(parts) if not isinstance(part, Statement)]
                 return [
-                    self._grid(
-                        "cases", [parts[a:b] for a, b in zip(starts, [*starts[1:], len(parts)], strict=True)]
-                    )
+                    self._grid("cases", [parts[a:b] for a, b in zip(starts, [*starts[1:], len(parts)], strict=True)])
                 ]
             case "integrate":
                 sign = joined(
-                    Box(r"\int", 11, tall=not small),
-                    self._script("_", parts[2]),
-                    self._script("^", parts[3]),
-                    " ",
+                    Box(r"\int", 11, tall=not small), self._script("_", parts[2]), self._script("^", parts[3]), " "
                 )
                 body = self._operand(first, small, Sum, Negative)
                 return _trailed(_led(sign, body), joined(r"\,\mathrm{d}", self.box(parts[1])))
@@ -323,9 +305,7 @@ class Typesetter:
         )
         if name == "log" and isinstance(first, Number):
             return [Box(rf"\ln({first.text})", 18 + 5 * len(first.text))]
-        return _led(
-            Box(head, width_of(head) + 16 * (name in _NAMED)), self._bracketed(self._listed(parts, small))
-        )
+        return _led(Box(head, width_of(head) + 16 * (name in _NAMED)), self._bracketed(self._listed(parts, small)))
 
     def _operator(self, node: Call, small: bool) -> Box:
         parts = node.children
@@ -335,10 +315,7 @@ class Typesetter:
         if node.name == "limit":
             scripts = [self._script("_", *parts[1:])]
         elif node.name == "sum":
-            scripts = [
-                self._script("_", Statement(parts[1:3], relations=("=",))),
-                self._script("^", parts[3]),
-            ]
+            scripts = [self._script("_", Statement(parts[1:3], relations=("=",))), self._script("^", parts[3])]
         else:
             condition = self._script("_", Statement((parts[2], number(0)), relations=("=",)))
             scripts = [Box(rf"_{{{self.text(parts[1])} : {condition.text[2:]}", condition.width + 14)]

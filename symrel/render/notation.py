@@ -23,8 +23,7 @@ class Notation:
             return
         own = study.vocabulary.spellings
         self.spellings = {
-            name: "".join(f"\\{GREEK[c]} " if c in GREEK else c for c in latex).strip()
-            for name, latex in own.items()
+            name: "".join(f"\\{GREEK[c]} " if c in GREEK else c for c in latex).strip() for name, latex in own.items()
         }
         taken = set(map(spelling_units, self.spellings.values()))
 
@@ -33,13 +32,7 @@ class Notation:
             self.spellings[name] = _word(name, "mathit") if units in taken else latex
             taken.add(units)
 
-        others = (
-            *study.parameters,
-            *study.definitions,
-            study.time_name,
-            study.laplace_name,
-            *sorted(study.indicators),
-        )
+        others = (*study.parameters, *study.definitions, study.time_name, study.laplace_name, *sorted(study.indicators))
         for name in sorted((each for each in others if each not in own), key=lambda each: "_" not in each):
             assign(name, default_latex(name))
         for name, (model, measure) in reversed(study.measures.items()):
@@ -77,17 +70,13 @@ def default_latex(name: str) -> str:
         head, script = f"{_ACCENTS[accent]}{{{head}}}", rest
     if not script:
         return head
-    return f"{head}_{{{script if script.isascii() and script.isdigit() else _letter(script) or _word(script, 'mathrm')}}}"
+    return (
+        f"{head}_{{{script if script.isascii() and script.isdigit() else _letter(script) or _word(script, 'mathrm')}}}"
+    )
 
 
 def _letter(text: str) -> str:
-    return (
-        "\\" + text
-        if text in GREEK_NAMES
-        else text
-        if len(text) == 1 and text.isascii() and text.isalpha()
-        else ""
-    )
+    return "\\" + text if text in GREEK_NAMES else text if len(text) == 1 and text.isascii() and text.isalpha() else ""
 
 
 def _word(text: str, font: str) -> str:

@@ -40,11 +40,7 @@ def outcome_data(outcome: Outcome) -> dict[str, Any]:
 
 
 def witness_data(witness: Witness) -> dict[str, Any]:
-    data: dict[str, Any] = {
-        "parameters": _values(witness.point),
-        "left": witness.left,
-        "right": witness.right,
-    }
+    data: dict[str, Any] = {"parameters": _values(witness.point), "left": witness.left, "right": witness.right}
     if witness.paths:
         data["paths"] = [{"path": _values(course), "limit": plain(limit)} for course, limit in witness.paths]
         del data["left"], data["right"]

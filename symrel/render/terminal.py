@@ -11,12 +11,7 @@ from symrel.solve.derivation import Derivation
 from symrel.solve.explanation import Explanation
 from symrel.verify.outcome import Outcome, Verdict
 
-_COLOURS = {
-    Verdict.PROVED: "green",
-    Verdict.SUPPORTED: "cyan",
-    Verdict.UNDECIDED: "yellow",
-    Verdict.REFUTED: "red",
-}
+_COLOURS = {Verdict.PROVED: "green", Verdict.SUPPORTED: "cyan", Verdict.UNDECIDED: "yellow", Verdict.REFUTED: "red"}
 
 
 def derivation_text(derivation: Derivation) -> str:
@@ -57,9 +52,7 @@ def outcome_text(outcome: Outcome) -> str:
 def tally(outcomes: Sequence[Outcome]) -> str:
     counts = Counter(outcome.finding.verdict for outcome in outcomes)
     surprises = sum(not outcome.as_expected for outcome in outcomes)
-    verdicts = (
-        ", ".join(f"{counts[verdict]} {verdict}" for verdict in Verdict if counts[verdict]) or "no claims"
-    )
+    verdicts = ", ".join(f"{counts[verdict]} {verdict}" for verdict in Verdict if counts[verdict]) or "no claims"
     return (
         f"{verdicts}; {surprises} not as expected"
         if surprises
@@ -85,8 +78,7 @@ def print_table(title: str, outcomes: Sequence[Outcome]) -> None:
             "".join(f"\n{line}" for line in rest), style="" if outcome.finding.witness else "dim"
         )
         verdict = Text(
-            _verdict_label(outcome),
-            style=_COLOURS[outcome.finding.verdict] + ("" if outcome.as_expected else " bold"),
+            _verdict_label(outcome), style=_COLOURS[outcome.finding.verdict] + ("" if outcome.as_expected else " bold")
         )
         table.add_row(Text(outcome.claim.id), verdict, details)
     Console().print(table)
@@ -101,12 +93,8 @@ def _step_lines(step: Explanation) -> Iterator[str]:
         chain, marks = step.chain, step.chain.marks
         yield f"A chain of {chain.size:,} states" + (":" if chain.transitions else ".")
         for state, name in enumerate(chain.names):
-            moves = ", ".join(
-                f"to {marks[j]} at {plain(rate)}" for i, j, rate in chain.transitions if i == state
-            )
-            about = ", ".join(
-                filter(None, [name * (name != marks[state]), "system down" * (state in chain.down)])
-            )
+            moves = ", ".join(f"to {marks[j]} at {plain(rate)}" for i, j, rate in chain.transitions if i == state)
+            about = ", ".join(filter(None, [name * (name != marks[state]), "system down" * (state in chain.down)]))
             yield f"    {marks[state]}{f' ({about})' if about else ''}: {moves or 'never left'}"
     yield step.text
     yield from (f"    {plain(formula)}" for formula in step.formulas)

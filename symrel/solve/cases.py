@@ -34,11 +34,7 @@ def by_cases(
         return
     except SignNeededError as error:
         form = next(iter(open_factors([error.form], scope.region)), error.form)
-    if (
-        len(taken) >= _MOST_SPLITS
-        or any(each.form == form for each in taken)
-        or not is_real(form, scope.region)
-    ):
+    if len(taken) >= _MOST_SPLITS or any(each.form == form for each in taken) or not is_real(form, scope.region):
         raise UndecidedError(f"the answer depends on the sign of {shown(form)}, which symrel cannot settle")
     for relation in ("<", "=", ">"):
         condition = Condition(form, relation)
@@ -73,14 +69,11 @@ def bound(scope: Scope, values: dict[Symbol, Form], keep_ranges: bool = True) ->
             if interval.high is not None:
                 conditions.append(Condition(interval.high - value, ">="))
     open_ones = (
-        each
-        for each in conditions
-        if each.form.symbols or quick_sign(each.form, region) not in SIGNS[each.relation]
+        each for each in conditions if each.form.symbols or quick_sign(each.form, region) not in SIGNS[each.relation]
     )
     bindings = {name: substitute(value, values) for name, value in scope.bindings.items()}
     return Scope(
-        {symbol.name: value for symbol, value in values.items()} | bindings,
-        Region(region.bounds, tuple(open_ones)),
+        {symbol.name: value for symbol, value in values.items()} | bindings, Region(region.bounds, tuple(open_ones))
     )
 
 
@@ -89,36 +82,29 @@ def open_factors(forms: Iterable[Form], region: Region, edges: bool = False) -> 
     found: dict[Form, None] = {}
     for form in dict.fromkeys(forms):
         ratio = form.ratio
-        if form.evident_sign() and not (
-            edges and any(region.interval(each).includes_low for each in form.symbols)
-        ):
+        if form.evident_sign() and not (edges and any(region.interval(each).includes_low for each in form.symbols)):
             continue
-        factors = (
-            [form]
-            if ratio is None or ratio.size > 2000
-            else [Form.of(each) for each, _ in ratio.factors()[1]]
-        )
+        factors = [form] if ratio is None or ratio.size > 2000 else [Form.of(each) for each, _ in ratio.factors()[1]]
         found |= dict.fromkeys(factor for factor in factors if factor.symbols)
     inside = [form for form in found if not sign(form, region)]
     return [form for form in found if form in inside or (edges and _vanishes_on_edge(form, region))]
 
 
+def is_nameable(form: Form) -> bool:
+    """Whether it is free of the variables that the solvers make up for themselves."""
+    return not any(symbol.name.startswith("#") for symbol in form.symbols)
+
+
 def denominators(form: Form) -> list[Form]:
     """What a formula divides by."""
     inner = [
-        part
-        for atom in form.atoms
-        if atom.kind is not Kind.INTEGRAL
-        for each in atom.arguments
-        for part in each.parts
+        part for atom in form.atoms if atom.kind is not Kind.INTEGRAL for each in atom.arguments for part in each.parts
     ]
     return [Form.of(part.denominator) for part in (*form.parts, *inner)] + [form.denominator]
 
 
 def _vanishes_on_edge(form: Form, region: Region) -> bool:
-    closed = any(
-        region.interval(each).includes_low or region.interval(each).high is not None for each in form.symbols
-    )
+    closed = any(region.interval(each).includes_low or region.interval(each).high is not None for each in form.symbols)
     return closed and not is_empty(region.where(Condition(form, "=")))
 
 
@@ -127,9 +113,7 @@ def _solution(form: Form, region: Region) -> tuple[Symbol, Form] | None:
         return None
     polynomial = form.ratio.numerator
     for symbol in sorted(polynomial.symbols, reverse=True):
-        if polynomial.degrees(symbol)[0] == 1 and not any(
-            symbol in atom.symbols for atom in polynomial.ring.atoms
-        ):
+        if polynomial.degrees(symbol)[0] == 1 and not any(symbol in atom.symbols for atom in polynomial.ring.atoms):
             constant, slope = polynomial.coefficients(symbol)
             if quick_sign(Form.of(slope), region):
                 return symbol, Form.of(-constant / slope)
@@ -142,18 +126,11 @@ def _tightened(region: Region) -> Region:
     for condition in region.conditions:
         solution = _solution(condition.form, region) if len(condition.form.symbols) == 1 else None
         ratio = condition.form.ratio
-        if (
-            solution is None
-            or ratio is None
-            or not ratio.bottom.is_constant()
-            or condition.relation in ("=", "!=")
-        ):
+        if solution is None or ratio is None or not ratio.bottom.is_constant() or condition.relation in ("=", "!="):
             continue
         symbol, end = solution[0], solution[1].number
         interval = bounds.get(symbol, region.interval(symbol))
         if end is not None and end in interval:
             is_lower = (condition.relation[0] == ">") == (ratio.top.leading_coefficient() > 0)
-            bounds[symbol] = (
-                replace(interval, low=end, includes_low=True) if is_lower else replace(interval, high=end)
-            )
+            bounds[symbol] = replace(interval, low=end, includes_low=True) if is_lower else replace(interval, high=end)
     return Region(bounds, region.conditions)

@@ -29,9 +29,7 @@ class ChainSolver:
         classes = len(closed_classes(chain))
         text = "In the long run the flow into each state equals the flow out of it."
         if classes > 1:
-            text += (
-                f" There are {classes} closed classes; each is weighted by the probability of ending in it."
-            )
+            text += f" There are {classes} closed classes; each is weighted by the probability of ending in it."
         step = Step(text, chain=chain, equations=Equations.BALANCE, reward=reward)
         return Result(value, f"balance equations of {_states(chain)}, by state elimination", (step,))
 
@@ -45,19 +43,12 @@ class ChainSolver:
         chain, [reward] = lumped_for(self._until_failure, [indicator(self.chain.up)])
         mean = earned_until(chain, chain.down, reward, self.budget)
         if mean is None:
-            step = Step(
-                "From some reachable state no down state can be reached, so the mean is infinite.",
-                chain=chain,
-            )
+            step = Step("From some reachable state no down state can be reached, so the mean is infinite.", chain=chain)
             return Result(Infinity(), "classification of states: failure is not certain", (step,))
         step = Step(
-            "The mean time from each working state to a failure obeys:",
-            chain=chain,
-            equations=Equations.PASSAGE,
+            "The mean time from each working state to a failure obeys:", chain=chain, equations=Equations.PASSAGE
         )
-        return Result(
-            Form.of(mean), f"first-passage equations of {_states(chain)}, by state elimination", (step,)
-        )
+        return Result(Form.of(mean), f"first-passage equations of {_states(chain)}, by state elimination", (step,))
 
     def _inverted(self, chain: Markov, reward: Row) -> Result:
         chain, [reward] = lumped_for(chain, [reward])
@@ -70,8 +61,7 @@ class ChainSolver:
                 reward=reward,
             ),
             Step(
-                "Eliminating states gives the transform, which is inverted by partial fractions.",
-                transform=transform,
+                "Eliminating states gives the transform, which is inverted by partial fractions.", transform=transform
             ),
         )
         return Result(

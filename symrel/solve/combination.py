@@ -36,9 +36,7 @@ class Distribution:
     flows: Sequence[tuple[int, int, Form]] = ()
 
 
-def combined(
-    structure: Structure, at_level: Sequence[Chance | Distribution], budget: Budget
-) -> tuple[Form, Form]:
+def combined(structure: Structure, at_level: Sequence[Chance | Distribution], budget: Budget) -> tuple[Form, Form]:
     """The probability that the system works and, for a monotone structure, how often it fails."""
     parts = list({id(part): part for part in at_level}.values())
     forms = [form for part in parts for form in _forms(part)]
@@ -60,13 +58,12 @@ def combined(
                 fails[node] = fails[low] + chance[0] * (fails[high] - fails[low]) + chance[1] * gap
         else:
             assert isinstance(part, Distribution)
-            ends, weights = needed[node], defaultdict(lambda: numbers.zero)
+            ends, weights = needed[node], defaultdict[int, Any](lambda: numbers.zero)
             for end, probability in zip(ends, part.probabilities, strict=True):
                 weights[end] += numbers[probability]
             works.append(sum(weight * works[end] for end, weight in weights.items()))
             fails[node] = sum(weight * fails[end] for end, weight in weights.items()) + sum(
-                numbers[flow] * (works[ends[source]] - works[ends[target]])
-                for source, target, flow in part.flows
+                numbers[flow] * (works[ends[source]] - works[ends[target]]) for source, target, flow in part.flows
             )
         if numbers.stand_ins and works[-1] is not None and len(works[-1]) > budget.terms // 10:
             raise TooLargeError(
@@ -92,9 +89,7 @@ def _needed(structure: Structure, at_level: Sequence[Chance | Distribution]) -> 
             level, *children = structure.nodes[node]
             part = at_level[level]
             found[node] = (
-                children
-                if isinstance(part, Chance)
-                else [structure.follow(node, each) for each in part.works]
+                children if isinstance(part, Chance) else [structure.follow(node, each) for each in part.works]
             )
             pending += found[node]
     return found

@@ -15,10 +15,11 @@ from symrel.algebra.substitution import substitute
 from symrel.errors import InputError, UndefinedError
 from symrel.formula.evaluation import Scope
 from symrel.formula.expression import expressed, expressed_condition
-from symrel.formula.tree import Node, Statement, added, call
+from symrel.formula.plain import plain
+from symrel.formula.tree import Name, Node, Power, Statement, added, call, number
 from symrel.formula.values import Value, forms_in
 from symrel.model.study import Query
-from symrel.solve.cases import bound, by_cases, denominators, open_factors
+from symrel.solve.cases import bound, by_cases, denominators, is_nameable, open_factors
 from symrel.solve.explanation import Explanation, explained
 from symrel.solve.workspace import StudyEvaluator, Use, Workspace
 
@@ -59,9 +60,7 @@ def derive(workspace: Workspace, query: Query) -> Derivation:
     expression = answers[0].expression
     if any(each.expression != expression for each in answers):
         branches = (
-            node
-            for case in cases
-            for node in (case.answer.expression, *map(expressed_condition, case.conditions))
+            node for case in cases for node in (case.answer.expression, *map(expressed_condition, case.conditions))
         )
         expression = call("cases", *branches)
     taken = {condition.form for case in cases for condition in case.conditions}
@@ -84,19 +83,18 @@ def _answer(workspace: Workspace, query: Query, scope: Scope, late: dict[Symbol,
     if query.small and not isinstance(value, Infinity):
         if not isinstance(value, Form):
             raise InputError("only a number can be expanded, and this is a list")
-        found = expansion(
-            value, {Symbol(name): k for name, k in query.small.items()}, query.terms, scope.region
-        )
+        found = expansion(value, {Symbol(name): k for name, k in query.small.items()}, query.terms, scope.region)
         orders = [substitute(term, late) for _, term in found.orders]
         value, remainder, assumed = Form.sum(orders), found.remainder, [*assumed, *found.assumed]
         expression = added([expressed(order) for order in orders])
-        rest = "nothing is left out" if remainder is None else f"the remainder is O(epsilon^{remainder})"
+        order = Power((Name(name=workspace.study.small_name), number(remainder or 0)))
+        rest = "nothing is left out" if remainder is None else f"the remainder is O({plain(order)})"
         methods.append(f"series expansion, in which {rest}")
     else:
         expression = expressed(value, Symbol(workspace.study.laplace_name))
     divisors = [each for form in forms_in(value) for each in denominators(form)]
     nonzero = open_factors([*assumed, *divisors], scope.region, edges=True)
-    named = [form for form in nonzero if not any(each.name[0] == "#" for each in form.symbols)]
+    named = [form for form in nonzero if is_nameable(form) and (form.ratio is not None or form in assumed)]
     return _Answer(value, expression, named, methods, evaluator.uses, remainder)
 
 
@@ -104,9 +102,7 @@ def _with_bindings(evaluator: StudyEvaluator, formula: Node, scope: Scope) -> Va
     return evaluator.value_at(formula, scope.bindings, Scope(region=scope.region))
 
 
-def _decimal(
-    workspace: Workspace, query: Query, bindings: dict[str, Form], answers: list[_Answer]
-) -> str | None:
+def _decimal(workspace: Workspace, query: Query, bindings: dict[str, Form], answers: list[_Answer]) -> str | None:
     """The value at the parameters' values. They go into the model, so equal rates are no obstacle."""
     defaults = {Symbol(name): each for name, each in workspace.study.values.items() if name not in bindings}
     point = {symbol.name: each for symbol, each in defaults.items()}
@@ -122,9 +118,7 @@ def _decimal(
             value = substitute(value, defaults)
         elif len(answers) > 1 or (defaults and isinstance(value, Form)):
             again = Scope(point, workspace.study.box)
-            found = list(
-                by_cases(again, lambda part: _with_bindings(StudyEvaluator(workspace), query.formula, part))
-            )
+            found = list(by_cases(again, lambda part: _with_bindings(StudyEvaluator(workspace), query.formula, part)))
             if len(found) > 1 or query.small:
                 return None
             value = found[0].answer

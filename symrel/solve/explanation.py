@@ -11,19 +11,7 @@ from symrel.algebra.ratio import ONE, Ratio, total
 from symrel.algebra.substitution import substitute
 from symrel.build.markov import Markov, Row
 from symrel.formula.expression import expressed
-from symrel.formula.tree import (
-    Call,
-    Name,
-    Node,
-    Statement,
-    Text,
-    added,
-    call,
-    equation,
-    multiplied,
-    negative,
-    number,
-)
+from symrel.formula.tree import Call, Name, Node, Statement, Text, added, call, equation, multiplied, negative, number
 from symrel.formula.values import Value, mapped
 from symrel.model.study import Study
 from symrel.solve.steps import Equations, Step
@@ -83,17 +71,13 @@ def explained(study: Study, uses: Iterable[Use]) -> Iterator[Explanation]:
     for use in uses:
         yield from map(writer.step, use.result.steps)
         name = next(
-            key
-            for key, (model, each) in reversed(study.measures.items())
-            if (model, each) == (use.model, use.measure)
+            key for key, (model, each) in reversed(study.measures.items()) if (model, each) == (use.model, use.measure)
         )
         arguments: list[Node] = [Text(text=use.subject)] if use.subject else []
         if use.timed and isinstance(use.result.value, Form) and TIME in use.result.value.symbols:
             arguments.append(Name(name=study.time_name))
         measure = Call(tuple(arguments), name=name) if arguments else Name(name=name)
-        yield Explanation(
-            f"The {use.measure.about} is:", formulas=(equation(measure, writer.value(use.result.value)),)
-        )
+        yield Explanation(f"The {use.measure.about} is:", formulas=(equation(measure, writer.value(use.result.value)),))
 
 
 def _written(value: Ratio) -> Node:
@@ -102,17 +86,12 @@ def _written(value: Ratio) -> Node:
 
 class _Writer:
     def __init__(self, study: Study) -> None:
-        self.variables = {
-            TIME: Form.of(Symbol(study.time_name)),
-            TRANSFORM: Form.of(Symbol(study.laplace_name)),
-        }
+        self.variables = {TIME: Form.of(Symbol(study.time_name)), TRANSFORM: Form.of(Symbol(study.laplace_name))}
         self.laplace = Name(name=study.laplace_name)
         self.stems = {name.partition("_")[0] for name in (*study.parameters, *study.definitions)}
 
     def value(self, value: Value) -> Node:
-        return expressed(
-            mapped(value, lambda form: substitute(form, self.variables)), Symbol(self.laplace.name)
-        )
+        return expressed(mapped(value, lambda form: substitute(form, self.variables)), Symbol(self.laplace.name))
 
     def step(self, step: Step) -> Explanation:
         view = None if step.chain is None else view_of(step.chain)
@@ -129,9 +108,7 @@ class _Writer:
                 )
         if step.transform is not None:
             formulas.append(equation(self._sought, self.value(Form.of(step.transform))))
-        return Explanation(
-            text, view, tuple(formulas), tuple((name, self.value(value)) for name, value in step.values)
-        )
+        return Explanation(text, view, tuple(formulas), tuple((name, self.value(value)) for name, value in step.values))
 
     def _letter(self, *wishes: str) -> str:
         return next((each for each in wishes if each not in self.stems), wishes[0] * 2)
@@ -153,21 +130,15 @@ class _Writer:
 
         for state, row in enumerate(chain.rates):
             outflow = total(row.values())
-            inflow = weighted(
-                {source: rates[state] for source, rates in enumerate(chain.rates) if state in rates}
-            )
+            inflow = weighted({source: rates[state] for source, rates in enumerate(chain.rates) if state in rates})
             if step.equations is Equations.PASSAGE:
                 if state not in chain.down:
-                    onward = weighted(
-                        {target: rate for target, rate in row.items() if target not in chain.down}
-                    )
+                    onward = weighted({target: rate for target, rate in row.items() if target not in chain.down})
                     yield equation(*weighted({state: outflow}), added([number(1), *onward]))
             elif step.equations is Equations.TRANSFORMED:
                 start = [_written(chain.initial[state])] if state in chain.initial else []
                 leaving = [negative(each) for each in weighted({state: outflow})] if outflow else []
-                yield equation(
-                    multiplied([self.laplace, unknowns[state]]), added([*start, *leaving, *inflow])
-                )
+                yield equation(multiplied([self.laplace, unknowns[state]]), added([*start, *leaving, *inflow]))
             elif outflow:
                 yield equation(*weighted({state: outflow}), added(inflow))
         if step.equations is Equations.BALANCE:

@@ -29,10 +29,7 @@ def from_parts(parts: Parts, timed: bool, frequency: bool, budget: Budget) -> Re
             name = variable[0] if isinstance(variable, tuple) else f"no shock {variable + 1}"  # type: ignore[operator]
             chances.setdefault(chance.true, []).append(name)
     steps = [
-        Step(
-            "These components depend on each other, and form one part with a chain of its own.",
-            chain=part.chain,
-        )
+        Step("These components depend on each other, and form one part with a chain of its own.", chain=part.chain)
         for part in solved
         if isinstance(part, Cluster)
     ]
@@ -41,9 +38,7 @@ def from_parts(parts: Parts, timed: bool, frequency: bool, budget: Budget) -> Re
         steps.append(Step("Each of these works, independently of the others, with probability:", named))
     steps.append(Step("One pass over the decision diagram of the structure function combines the parts."))
     return Result(
-        value,
-        f"decision diagram of {len(parts.structure.nodes):,} nodes over independent parts",
-        tuple(steps),
+        value, f"decision diagram of {len(parts.structure.nodes):,} nodes over independent parts", tuple(steps)
     )
 
 

@@ -11,7 +11,7 @@ from symrel.algebra.generators import Symbol
 from symrel.algebra.infinity import Extended, Infinity
 from symrel.algebra.laplace import laplace
 from symrel.build.compilation import whole_chain
-from symrel.build.decision import Structure
+from symrel.build.decision import Structure, units_in_order
 from symrel.build.groups import coupled_sets, is_lasting
 from symrel.build.markov import Markov, Row, indicator, markov_of
 from symrel.build.modules import series_modules
@@ -23,7 +23,7 @@ from symrel.model.diagram import Diagram
 from symrel.model.measures import Model
 from symrel.solve.chain_solver import ChainSolver
 from symrel.solve.combination import Chance, combined
-from symrel.solve.elimination import Budget
+from symrel.solve.elimination import Budget, TooLargeError
 from symrel.solve.parts_solver import from_parts
 from symrel.solve.steps import Result, Step
 from symrel.solve.transient import TIME
@@ -37,13 +37,19 @@ class Solver:
     def __init__(self, model: Model, budget: Budget) -> None:
         self.model = model
         self.budget = budget
-        self._results: dict[tuple[str, str, bool], Result] = {}
+        self._results: dict[tuple[str, str, bool], Result | TooLargeError] = {}
 
     def measure(self, name: str, subject: str = "", timed: bool = False) -> Result:
         key = (name, subject, timed)
         if key not in self._results:
-            self._results[key] = self._derived(name, subject, timed)
-        return self._results[key]
+            try:
+                self._results[key] = self._derived(name, subject, timed)
+            except TooLargeError as error:
+                self._results[key] = error  # finding that out takes time too
+        result = self._results[key]
+        if isinstance(result, TooLargeError):
+            raise TooLargeError(result.cause, result.remedy)
+        return result
 
     @property
     def diagram(self) -> Diagram:
@@ -81,10 +87,7 @@ class Solver:
             return None
         down = tuple(chain.names[state] for state in sorted(chain.down))
         return Chain(
-            tuple(Transition(*move) for move in moves),
-            chain.names[min(chain.initial)],
-            down,
-            model.proof_test,
+            tuple(Transition(*move) for move in moves), chain.names[min(chain.initial)], down, model.proof_test
         )
 
     @cached_property
@@ -93,9 +96,7 @@ class Solver:
 
     @cached_property
     def _first_failure(self) -> ChainSolver:
-        chain = (
-            self.chain if isinstance(self.model, Chain) else whole_chain(self.structure, until_failure=True)
-        )
+        chain = self.chain if isinstance(self.model, Chain) else whole_chain(self.structure, until_failure=True)
         return ChainSolver(chain, self.budget)
 
     def _derived(self, name: str, subject: str, timed: bool) -> Result:
@@ -116,9 +117,7 @@ class Solver:
             case "reliability":
                 return self._reliability()
             case "unavailability" | "unreliability":
-                return _changed(
-                    self.measure(name.removeprefix("un"), timed=timed), lambda value: 1 - finite(value)
-                )
+                return _changed(self.measure(name.removeprefix("un"), timed=timed), lambda value: 1 - finite(value))
             case "mttf":
                 return self._mean_time_to_failure()
         share = {"mtbf": None, "mut": "availability", "mdt": "unavailability"}[name]
@@ -135,8 +134,8 @@ class Solver:
         return self.chain.names.index(name)
 
     def _structure_function(self) -> Result:
-        units = self.structure.variables
-        names = [self.diagram.by_name[name].unit_names[copy] for name, copy in units]  # type: ignore[attr-defined]
+        units = units_in_order(self.diagram, self.diagram.logic)
+        names = [self.diagram.by_name[name].unit_names[copy] for name, copy in units]
         value, _ = combined(self.structure, [Chance(Form.of(Symbol(name))) for name in names], self.budget)
         return Result(value, f"decision diagram of {len(self.structure.nodes):,} nodes")
 
@@ -147,9 +146,7 @@ class Solver:
             )
         matrix = tuple(tuple(map(Form.of, row)) for row in self.chain.generator)
         how = "as written" if isinstance(self.model, Chain) else "compiled from the components and lumped"
-        return Result(
-            matrix, f"{how}; states: " + "; ".join(self.chain.names), (Step("The chain:", chain=self.chain),)
-        )
+        return Result(matrix, f"{how}; states: " + "; ".join(self.chain.names), (Step("The chain:", chain=self.chain),))
 
     def _reward(self, reward: Row, timed: bool) -> Result:
         solver = ChainSolver(self.chain, self.budget)
@@ -164,9 +161,7 @@ class Solver:
     @property
     def _is_one_cluster(self) -> bool:
         diagram = self.diagram
-        whole = len(coupled_sets(diagram, diagram.common_cause)) == 1 and not is_lasting(
-            diagram, diagram.by_name
-        )
+        whole = len(coupled_sets(diagram, diagram.common_cause)) == 1 and not is_lasting(diagram, diagram.by_name)
         return whole and bool(diagram.crews is not None or diagram.restore or diagram.common_cause)
 
     @property
@@ -187,13 +182,9 @@ class Solver:
         product = Form.of(1)
         for result in results:
             product *= finite(result.value)
-        step = Step(
-            f"The system is a series of {len(modules)} independent modules, whose reliabilities multiply."
-        )
+        step = Step(f"The system is a series of {len(modules)} independent modules, whose reliabilities multiply.")
         return Result(
-            product,
-            f"product over {len(modules)} independent modules",
-            (step, *(s for r in results for s in r.steps)),
+            product, f"product over {len(modules)} independent modules", (step, *(s for r in results for s in r.steps))
         )
 
     def _mean_time_to_failure(self) -> Result:
@@ -204,12 +195,8 @@ class Solver:
         survival = finite(reliability.value)
         lasting = any(TIME not in exponent.symbols for exponent in survival.top)
         mean: Extended = Infinity() if lasting else laplace(survival, TIME, Form.of(0))
-        step = Step(
-            "The mean time to failure is the integral over all time of:", (("reliability", survival),)
-        )
-        return Result(
-            mean, f"integral of the reliability, from a {reliability.method}", (*reliability.steps, step)
-        )
+        step = Step("The mean time to failure is the integral over all time of:", (("reliability", survival),))
+        return Result(mean, f"integral of the reliability, from a {reliability.method}", (*reliability.steps, step))
 
 
 def _changed(result: Result, change: Callable[[Extended], Extended]) -> Result:

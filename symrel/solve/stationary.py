@@ -29,13 +29,12 @@ def long_run(chain: Markov, rewards: Sequence[Row], budget: Budget) -> list[Rati
     if len(classes) == 1:
         return averages[0]
     exits = {state: len(chain) + place for place, states in enumerate(classes) for state in states}
-    target = [exits.get(state, state) for state in range(len(chain))]
+    target = {state: exits.get(state, state) for state in range(len(chain))}
     moves = {state: numbered(row, target) for state, row in enumerate(chain.rates) if state not in exits}
     chances, _ = _from_start(moves, {}, numbered(chain.initial, target), budget)
     whole = total(chances.values())
     return [
-        total(chances.get(len(chain) + place, ZERO) * each[column] for place, each in enumerate(averages))
-        / whole
+        total(chances.get(len(chain) + place, ZERO) * each[column] for place, each in enumerate(averages)) / whole
         for column in range(len(rewards))
     ]
 
@@ -53,18 +52,13 @@ def earned_until(chain: Markov, targets: Collection[int], reward: Row, budget: B
 
 def discounted(moves: Mapping[int, Row], initial: Row, rewards: Sequence[Row], budget: Budget) -> list[Ratio]:
     """The mean of each reward earned until a move leads to a number that has no row."""
-    by_state = {
-        state: {column: each[state] for column, each in enumerate(rewards) if state in each}
-        for state in moves
-    }
+    by_state = {state: {column: each[state] for column, each in enumerate(rewards) if state in each} for state in moves}
     exits, earned = _from_start(moves, by_state, initial, budget)
     leaving = total(exits.values())
     return [earned.get(column, ZERO) / leaving for column in range(len(rewards))]
 
 
-def _from_start(
-    moves: Mapping[int, Row], rewards: Mapping[int, Row], initial: Row, budget: Budget
-) -> tuple[Row, Row]:
+def _from_start(moves: Mapping[int, Row], rewards: Mapping[int, Row], initial: Row, budget: Budget) -> tuple[Row, Row]:
     if len(initial) == 1 and min(initial) in moves:
         return eliminated(moves, rewards, min(initial), budget)
     start = 1 + max([*moves, *initial, *(target for row in moves.values() for target in row)])
@@ -75,8 +69,7 @@ def _class_averages(chain: Markov, states: list[int], rewards: Sequence[Row], bu
     """Reward over time in one cycle from the first state back to it."""
     clock = len(rewards)
     by_state = {
-        state: {clock: ONE} | {k: each[state] for k, each in enumerate(rewards) if state in each}
-        for state in states
+        state: {clock: ONE} | {k: each[state] for k, each in enumerate(rewards) if state in each} for state in states
     }
     _, earned = eliminated({state: chain.rates[state] for state in states}, by_state, states[0], budget)
     return [earned.get(column, ZERO) / earned[clock] for column in range(clock)]

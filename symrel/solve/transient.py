@@ -21,9 +21,7 @@ def transforms(chain: Markov, rewards: Sequence[Row], budget: Budget) -> list[Ra
     """Transforming is the same as letting every state leave the chain at the rate s."""
     chain, rewards = lumped_for(chain, rewards)
     leak = {len(chain): Ratio.of(TRANSFORM)}
-    return discounted(
-        {state: row | leak for state, row in enumerate(chain.rates)}, chain.initial, rewards, budget
-    )
+    return discounted({state: row | leak for state, row in enumerate(chain.rates)}, chain.initial, rewards, budget)
 
 
 def in_time(transform: Ratio) -> Form:

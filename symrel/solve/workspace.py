@@ -39,11 +39,7 @@ class Workspace:
         symbols = self._symbols[model]
         key = (model, tuple(scope[symbol.name] for symbol in symbols))
         if key not in self._solvers:
-            changed = {
-                symbol: value
-                for symbol, value in zip(symbols, key[1], strict=True)
-                if value != Form.of(symbol)
-            }
+            changed = {symbol: value for symbol, value in zip(symbols, key[1], strict=True) if value != Form.of(symbol)}
             self._solvers[key] = Solver(with_values(self.study.models[model], changed), self.budget)
             if len(self._solvers) > _KEPT_SOLVERS:
                 self._solvers.popitem(last=False)

@@ -45,19 +45,13 @@ def changed_rates(suspect: Suspect) -> Iterator[Remark]:
     if len(names) != 1 or sum(form.size for form in truths) > _LARGEST_FORMULA:
         return
     chain = question.workspace.solver(names[0], question.scope).explicit_chain(_MOST_TRANSITIONS)
-    if chain is None or (
-        any(use.timed for use in suspect.evaluator.uses) and len(chain.states) > _MOST_STATES_IN_TIME
-    ):
+    if chain is None or (any(use.timed for use in suspect.evaluator.uses) and len(chain.states) > _MOST_STATES_IN_TIME):
         return
     found = []
     for place, old in enumerate(chain.transitions):
 
         def having(rate: Form, place: int = place, old: Transition = old) -> Question:
-            transitions = (
-                *chain.transitions[:place],
-                replace(old, rate=rate),
-                *chain.transitions[place + 1 :],
-            )
+            transitions = (*chain.transitions[:place], replace(old, rate=rate), *chain.transitions[place + 1 :])
             return _with_model(question, names[0], replace(chain, transitions=transitions))
 
         for rate in _solutions(having(Form.of(_UNKNOWN))):
@@ -79,21 +73,13 @@ def _solutions(question: Question) -> list[Form]:
     time, variable = Symbol(question.study.time_name), Symbol(question.study.laplace_name)
     try:
         sides = question.sides()
-        gaps = (
-            a - b
-            for _, a, b in paired(sides.left, sides.right)
-            if isinstance(a, Form) and isinstance(b, Form)
-        )
+        gaps = (a - b for _, a, b in paired(sides.left, sides.right) if isinstance(a, Form) and isinstance(b, Form))
         gap = next((each for each in gaps if _UNKNOWN in each.symbols), Form.of(0))
         ratio = (laplace(gap, time, Form.of(variable)) if time in gap.symbols else gap).ratio
     except SymrelError:
         return []
-    linear = (
-        [each for each, _ in ratio.numerator.factors()[1] if each.degrees(_UNKNOWN)[0] == 1] if ratio else []
-    )
-    roots = [
-        Form.of(-constant / slope) for constant, slope in (each.coefficients(_UNKNOWN) for each in linear)
-    ]
+    linear = [each for each, _ in ratio.numerator.factors()[1] if each.degrees(_UNKNOWN)[0] == 1] if ratio else []
+    roots = [Form.of(-constant / slope) for constant, slope in (each.coefficients(_UNKNOWN) for each in linear)]
     return [
         root
         for root in roots

@@ -34,9 +34,7 @@ def in_regime(question: Question) -> Question:
             leading = expansion(condition.form, question.small, 1, free).value
             if condition.relation == "=":
                 raise UndecidedError("an equation in 'where' ties a small parameter to others")
-            conditions.append(
-                Condition(leading, {"<=": "<", ">=": ">"}.get(condition.relation, condition.relation))
-            )
+            conditions.append(Condition(leading, {"<=": "<", ">=": ">"}.get(condition.relation, condition.relation)))
     return question.within(Scope(question.scope.bindings, free.where(*conditions)))
 
 
@@ -55,9 +53,7 @@ def decide_approximation(question: Question, sides: Sides) -> Finding:
         if next(question.points(1), None) is None:
             raise UndecidedError("no path of this regime meets 'where'")
         witness = Witness(left=number_text(left), right=number_text(right))
-        return Finding(
-            Verdict.REFUTED, "one side is zero or infinite, so the ratio cannot tend to 1", witness
-        )
+        return Finding(Verdict.REFUTED, "one side is zero or infinite, so the ratio cannot tend to 1", witness)
     found = ratio_limit(left, right, question.small, question.region)
     if are_equal(found.value, Form.of(1), question.region):
         if next(question.points(1), None) is None:
@@ -66,9 +62,7 @@ def decide_approximation(question: Question, sides: Sides) -> Finding:
         return Finding(Verdict.PROVED, "the ratio of the sides tends to 1, by series of the normal form")
     for point in question.points(_POINTS, left.symbols | right.symbols):
         try:
-            refuted = _along(
-                question, point, *(substitute(side, _path(question, point)) for side in (left, right))
-            )
+            refuted = _along(question, point, *(substitute(side, _path(question, point)) for side in (left, right)))
         except UndefinedError:
             continue
         if refuted:
@@ -83,9 +77,7 @@ def tested_approximation(question: Question, count: int) -> Finding:
         path = _path(question, point)
         bindings = {name: substitute(value, path) for name, value in question.scope.bindings.items()}
         try:
-            sides = question.within(
-                Scope({symbol.name: each for symbol, each in path.items()} | bindings)
-            ).sides()
+            sides = question.within(Scope({symbol.name: each for symbol, each in path.items()} | bindings)).sides()
             if refuted := _along(question, point, extended(sides.left), extended(sides.right)):
                 return refuted
         except UndefinedError:
@@ -94,15 +86,12 @@ def tested_approximation(question: Question, count: int) -> Finding:
     if not agreeing:
         return Finding(Verdict.UNDECIDED, "no path was found along which the ratio has a value")
     return Finding(
-        Verdict.SUPPORTED,
-        f"the ratio tends to 1 along {agreeing} path{'s' * (agreeing > 1)}, in exact arithmetic",
+        Verdict.SUPPORTED, f"the ratio tends to 1 along {agreeing} path{'s' * (agreeing > 1)}, in exact arithmetic"
     )
 
 
 def _path(question: Question, point: Point) -> dict[Symbol, Form]:
-    return {
-        symbol: Form.of(SMALL) ** question.small.get(symbol, 0) * value for symbol, value in point.items()
-    }
+    return {symbol: Form.of(SMALL) ** question.small.get(symbol, 0) * value for symbol, value in point.items()}
 
 
 def _along(question: Question, point: Point, left: Extended, right: Extended) -> Finding | None:
@@ -112,16 +101,13 @@ def _along(question: Question, point: Point, left: Extended, right: Extended) ->
         return None
     assert isinstance(left, Form) and isinstance(right, Form)
     step = {SMALL: Form.of(Symbol(question.study.small_name))}
-    course = tuple(
-        (symbol.name, expressed(substitute(each, step))) for symbol, each in _path(question, point).items()
-    )
+    course = tuple((symbol.name, expressed(substitute(each, step))) for symbol, each in _path(question, point).items())
     small = {Symbol(question.study.small_name): 1}
-    texts = [
-        number_text(expansion(substitute(side, step), small, 1, Region()).value) for side in (left, right)
-    ]
+    texts = [number_text(expansion(substitute(side, step), small, 1, Region()).value) for side in (left, right)]
     witness = Witness(
         course,
-        *texts,
+        texts[0],
+        texts[1],
         note=f"as {question.study.small_name} tends to 0, the ratio tends to {number_text(value)}",
     )
     return Finding(Verdict.REFUTED, "the limit of the ratio along one path, in exact arithmetic", witness)

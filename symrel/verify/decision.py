@@ -15,7 +15,7 @@ from symrel.errors import InputError, LimitError, UndefinedError
 from symrel.formula.expression import expressed, expressed_condition
 from symrel.formula.plain import plain
 from symrel.formula.values import forms_in
-from symrel.solve.cases import by_cases, denominators, open_factors, restricted
+from symrel.solve.cases import by_cases, denominators, is_nameable, open_factors, restricted
 from symrel.solve.elimination import TooLargeError
 from symrel.verify.approximation import decide_approximation, in_regime, tested_approximation
 from symrel.verify.equality import are_equal, decide_equality
@@ -39,9 +39,7 @@ def screened(question: Question) -> Finding:
             return tested_approximation(in_regime(question), 1)
         return Finding(Verdict.UNDECIDED, NO_REGIME)
     except (LimitError, InputError) as error:
-        return Finding(
-            Verdict.UNDECIDED, error.cause
-        )  # bad input shows again, and is raised, in the decision
+        return Finding(Verdict.UNDECIDED, error.cause)  # bad input shows again, and is raised, in the decision
 
 
 def decided(question: Question, screening: Finding | None = None, depth: int = 0) -> Finding:
@@ -61,29 +59,16 @@ def decided(question: Question, screening: Finding | None = None, depth: int = 0
     if not cases:
         return Finding(Verdict.UNDECIDED, "the region is empty")
     found = weakest([case.answer for case in cases])
-    if (
-        screening is not None
-        and screening.verdict is Verdict.REFUTED
-        and found.verdict is not Verdict.REFUTED
-    ):
+    if screening is not None and screening.verdict is Verdict.REFUTED and found.verdict is not Verdict.REFUTED:
         return screening
     if len(cases) == 1:
         return found
-    holding = [
-        case for case in cases if case.answer.verdict is Verdict.PROVED and found.verdict is Verdict.REFUTED
-    ]
+    holding = [case for case in cases if case.answer.verdict is Verdict.PROVED and found.verdict is Verdict.REFUTED]
     remarks = [
-        remark(
-            "special",
-            "It holds where ",
-            *listed(list(map(expressed_condition, case.conditions)), " and "),
-            ".",
-        )
+        remark("special", "It holds where ", *listed(list(map(expressed_condition, case.conditions)), " and "), ".")
         for case in holding
     ]
-    return replace(
-        found, method=f"{found.method}, in {len(cases)} cases by sign", remarks=(*found.remarks, *remarks)
-    )
+    return replace(found, method=f"{found.method}, in {len(cases)} cases by sign", remarks=(*found.remarks, *remarks))
 
 
 def _in_one_case(question: Question, depth: int) -> Finding:
@@ -102,9 +87,7 @@ def _in_one_case(question: Question, depth: int) -> Finding:
 
 def _with_exceptions(question: Question, sides: Sides, found: Finding, depth: int) -> Finding:
     """A proof by formula says nothing where a limit or a denominator degenerates, so look there too."""
-    named = [
-        form for form in sides.evaluator.assumed if not any(each.name[0] == "#" for each in form.symbols)
-    ]
+    named = list(filter(is_nameable, sides.evaluator.assumed))
     suspects = open_factors(named, question.region)
     excluded = [form for form in open_factors(named, question.region, edges=True) if form not in suspects]
     if question.relation in ("<", ">", "!="):
@@ -118,9 +101,7 @@ def _with_exceptions(question: Question, sides: Sides, found: Finding, depth: in
         )
         if solved and is_empty(part.region):
             continue
-        there = (
-            decided(question.within(part), depth=depth + 1) if solved and depth < _DEEPEST_EXCEPTION else None
-        )
+        there = decided(question.within(part), depth=depth + 1) if solved and depth < _DEEPEST_EXCEPTION else None
         if there is not None and there.verdict is Verdict.REFUTED:
             note = remark("special", "It holds except where ", expressed_condition(locus), ".")
             return replace(there, remarks=(*there.remarks, note))
@@ -132,9 +113,9 @@ def _with_exceptions(question: Question, sides: Sides, found: Finding, depth: in
 
 def _without_regime(question: Question) -> Finding:
     sides = question.sides()
-    if not has_family([sides.left, sides.right]) and not sides.evaluator.unproved:
-        if all(are_equal(left, right, question.region) for _, left, right in paired(sides.left, sides.right)):
-            return Finding(Verdict.PROVED, "the sides are equal, so in any regime")
+    comparable = not has_family([sides.left, sides.right]) and not sides.evaluator.unproved
+    if comparable and all(are_equal(a, b, question.region) for _, a, b in paired(sides.left, sides.right)):
+        return Finding(Verdict.PROVED, "the sides are equal, so in any regime")
     return Finding(Verdict.UNDECIDED, NO_REGIME)
 
 
@@ -167,8 +148,5 @@ def _no_limit(question: Question, error: NoLimitError) -> Finding:
     )
     witness = Witness(paths=paths, note=f"as {question.study.small_name} tends to 0")
     return Finding(
-        Verdict.REFUTED,
-        "two paths give different limits, so the limit does not exist",
-        witness,
-        regimes=error.regimes,
+        Verdict.REFUTED, "two paths give different limits, so the limit does not exist", witness, regimes=error.regimes
     )

@@ -46,9 +46,7 @@ def diagnosed(question: Question, finding: Finding) -> Finding:
     elif finding.verdict is Verdict.REFUTED and is_rounding:
         searches = [partial(other_models, suspect)]
     elif finding.verdict is Verdict.REFUTED:
-        searches = list(
-            {"=": _for_equation, "~": _for_approximation}.get(question.relation, _for_inequality)(suspect)
-        )
+        searches = list({"=": _for_equation, "~": _for_approximation}.get(question.relation, _for_inequality)(suspect))
     elif finding.method == NO_REGIME:
         searches = [partial(_missing_values, suspect), partial(_with_forms, suspect, partial(_regimes, 6))]
     remarks = [*(each for search in searches for each in _tried(search)), *finding.remarks]
@@ -84,15 +82,8 @@ def _for_equation(suspect: Suspect) -> Iterator[_Search]:
     yield lambda: repairs(suspect, suspect.true_value)
     yield partial(other_models, suspect)
     yield partial(changed_rates, suspect)
-    checks = (
-        invariants.wrong_start,
-        invariants.wrong_total,
-        invariants.not_a_probability,
-        invariants.wrong_units,
-    )
-    yield from (
-        partial(_with_forms, suspect, check) for check in (special_cases, partial(_regimes, 2), *checks)
-    )
+    checks = (invariants.wrong_start, invariants.wrong_total, invariants.not_a_probability, invariants.wrong_units)
+    yield from (partial(_with_forms, suspect, check) for check in (special_cases, partial(_regimes, 2), *checks))
 
 
 def _for_approximation(suspect: Suspect) -> Iterator[_Search]:
@@ -103,18 +94,14 @@ def _for_approximation(suspect: Suspect) -> Iterator[_Search]:
 
     def right_formula() -> Iterator[Remark]:
         truth, claimed = leading(finite(suspect.true_value)), finite(suspect.claimed_value)
-        yield remark(
-            "right", "In this regime, ", Statement((suspect.truth, expressed(truth)), relations=("~",)), "."
-        )
+        yield remark("right", "In this regime, ", Statement((suspect.truth, expressed(truth)), relations=("~",)), ".")
         if claimed and (share := truth / leading(claimed)).number is not None:
             yield remark("ratio", "The true value is ", expressed(share), " times the claimed one.")
         yield from repairs(suspect, truth + claimed - leading(claimed))
 
     yield right_formula
     yield partial(other_models, suspect)
-    yield from (
-        partial(_with_forms, suspect, check) for check in (partial(_regimes, 3), invariants.wrong_units)
-    )
+    yield from (partial(_with_forms, suspect, check) for check in (partial(_regimes, 3), invariants.wrong_units))
 
 
 def _for_inequality(suspect: Suspect) -> Iterator[_Search]:
@@ -127,24 +114,17 @@ def _for_inequality(suspect: Suspect) -> Iterator[_Search]:
                 return
 
     def difference() -> Iterator[Remark]:
-        node = (
-            question.left if question.right == number(0) else Sum((question.left, negative(question.right)))
-        )
+        node = question.left if question.right == number(0) else Sum((question.left, negative(question.right)))
         gap = finite(suspect.value(node))
         if gap.size < 200:
             yield remark(
-                "right",
-                "The sign to look at is that of ",
-                Statement((node, expressed(gap)), relations=("=",)),
-                ".",
+                "right", "The sign to look at is that of ", Statement((node, expressed(gap)), relations=("=",)), "."
             )
 
     yield from (other_relation, difference, partial(other_models, suspect))
 
 
-def _with_forms(
-    suspect: Suspect, search: Callable[[Suspect, Form, Form], Iterable[Remark]]
-) -> Iterable[Remark]:
+def _with_forms(suspect: Suspect, search: Callable[[Suspect, Form, Form], Iterable[Remark]]) -> Iterable[Remark]:
     return search(suspect, finite(suspect.true_value), finite(suspect.claimed_value))
 
 
@@ -161,8 +141,7 @@ def _right_formula(suspect: Suspect) -> Iterator[Remark]:
         cases = list(by_cases(question.scope, lambda scope: suspect.evaluator.value(suspect.truth, scope)))
     except LimitError as error:
         yield remark(
-            "right",
-            f"The witness gives the right value. There is no right formula to show, because {error.cause}.",
+            "right", f"The witness gives the right value. There is no right formula to show, because {error.cause}."
         )
         return
     if any(isinstance(case.answer, Form) and case.answer.size > _LARGEST_SHOWN for case in cases):

@@ -27,8 +27,7 @@ def units_of(models: Iterable[Model]) -> dict[str, Fraction] | None:
         if form.ratio is None or form.ratio.ring.atoms or not form:
             continue
         above, below = (
-            [dict(powers) for powers, _ in side.monomials()]
-            for side in (form.ratio.numerator, form.ratio.denominator)
+            [dict(powers) for powers, _ in side.monomials()] for side in (form.ratio.numerator, form.ratio.denominator)
         )
         for top, bottom in [*((each, below[0]) for each in above), *((above[0], each) for each in below)]:
             equations.append(({s: top.get(s, 0) - bottom.get(s, 0) for s in form.symbols}, _OF_ROLE[role]))

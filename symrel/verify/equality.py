@@ -93,19 +93,14 @@ def _same_sets(left: Value, right: Value) -> Finding:
         return Finding(Verdict.PROVED, "both sides list the same sets")
     odd = min(first ^ second, key=lambda each: (len(each), sorted(each)))
     note = f"only the {'left' if odd in first else 'right'} side has {{{', '.join(sorted(odd))}}}"
-    return Finding(
-        Verdict.REFUTED, "comparison of the sets", Witness(left=shown(left), right=shown(right), note=note)
-    )
+    return Finding(Verdict.REFUTED, "comparison of the sets", Witness(left=shown(left), right=shown(right), note=note))
 
 
 def _sets(value: Value) -> list[tuple[str, ...]]:
     """A list of lists of components. `[A]` reads as plain brackets, so a lone name is a set of one."""
     if isinstance(value, Family):
         return list(value.sets)
-    sets = [
-        each if isinstance(each, tuple) else (each,)
-        for each in (value if isinstance(value, tuple) else (value,))
-    ]
+    sets = [each if isinstance(each, tuple) else (each,) for each in (value if isinstance(value, tuple) else (value,))]
     if not all(
         isinstance(name, Form) and len(name.symbols) == 1 and name == Form.of(min(name.symbols))
         for each in sets

@@ -26,9 +26,7 @@ def decide_inequality(question: Question, sides: Sides) -> Finding:
     broken = Condition(gap, question.relation).negation
     points = list(question.points(_POINTS, symbols))
     # The closed form picks out suspects cheaply; the models, solved at the point, then convict.
-    found = tested(
-        question, (point for point in (*points, *corners(question, symbols)) if broken.holds_at(point))
-    )
+    found = tested(question, (point for point in (*points, *corners(question, symbols)) if broken.holds_at(point)))
     if found.verdict is Verdict.REFUTED:
         return found
     directions = {"<": [-1], ">": [1], "!": [1, -1]}[question.relation[0]]
@@ -41,14 +39,12 @@ def decide_inequality(question: Question, sides: Sides) -> Finding:
                 found = tested(question, [point] if point in question.region else [])
                 if found.verdict is Verdict.REFUTED:
                     return found
-                if attempt.certain and (found := _at_irrational_point(question, point, left, right)):
-                    return found
+                if attempt.certain and (nearby := _at_irrational_point(question, point, left, right)):
+                    return nearby
     holding = sum(Condition(gap, question.relation).holds_at(point) for point in points)
     if not holding or len(directions) > 1:
         return Finding(Verdict.UNDECIDED, "no proof and no counterexample were found")
-    return Finding(
-        Verdict.SUPPORTED, f"holds at {holding} points, each evaluated rigorously; no proof was found"
-    )
+    return Finding(Verdict.SUPPORTED, f"holds at {holding} points, each evaluated rigorously; no proof was found")
 
 
 def _at_irrational_point(question: Question, point: Point, left: Form, right: Form) -> Finding | None:

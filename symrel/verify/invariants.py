@@ -27,8 +27,7 @@ def wrong_start(suspect: Suspect, truth: Form, claimed: Form) -> Iterator[Remark
     time = Symbol(suspect.question.study.time_name)
     if time in truth.symbols:
         right, wrong = (
-            substitute_or_approach(form, {time: Form.of(0)}, suspect.question.region)
-            for form in (truth, claimed)
+            substitute_or_approach(form, {time: Form.of(0)}, suspect.question.region) for form in (truth, claimed)
         )
         if right != wrong:
             start = Statement((Name(name=time.name), expressed(Form.of(0))), relations=("=",))
@@ -52,17 +51,12 @@ def not_a_probability(suspect: Suspect, truth: Form, claimed: Form) -> Iterator[
     for point in (*corners(question, claimed.symbols), *question.points(30, claimed.symbols)):
         if Condition(claimed * (1 - claimed), "<").holds_at(point):
             values: list[Node] = [
-                Statement((Name(name=s.name), expressed(Form.of(v))), relations=("=",))
-                for s, v in point.items()
+                Statement((Name(name=s.name), expressed(Form.of(v))), relations=("=",)) for s, v in point.items()
             ]
             value = expressed(value_at(claimed, point))
             shown = (": it is ", value) if weight(value) < 12 else ()
             yield remark(
-                "range",
-                "It is not a probability",
-                *shown,
-                *((" at ", *listed(values)) if values else ()),
-                ".",
+                "range", "It is not a probability", *shown, *((" at ", *listed(values)) if values else ()), "."
             )
             return
 
@@ -83,16 +77,8 @@ def wrong_total(suspect: Suspect, truth: Form, claimed: Form) -> Iterator[Remark
     members = {_member(study, own)[0]: suspect.claimed}
     for claim in study.claims:
         use = _measure(study, claim.statement.children[0])
-        alike = (
-            use and study.measures[use.name][0] == name and _member(study, use)[1] == _member(study, own)[1]
-        )
-        if (
-            use
-            and alike
-            and claim.statement.relations[0] == "="
-            and not claim.at
-            and _member(study, use)[0] in wanted
-        ):
+        alike = use and study.measures[use.name][0] == name and _member(study, use)[1] == _member(study, own)[1]
+        if use and alike and claim.statement.relations[0] == "=" and not claim.at and _member(study, use)[0] in wanted:
             members.setdefault(_member(study, use)[0], claim.statement.children[1])
     if (
         wanted
@@ -100,9 +86,7 @@ def wrong_total(suspect: Suspect, truth: Form, claimed: Form) -> Iterator[Remark
         and (whole := finite(suspect.value(added(list(members.values()))))) != Form.of(1)
     ):
         shown = (": their sum is ", expressed(whole)) if weight(expressed(whole)) <= _LARGEST_SHOWN else ()
-        yield remark(
-            "total", f"The probabilities claimed for {', '.join(members)} do not sum to 1", *shown, "."
-        )
+        yield remark("total", f"The probabilities claimed for {', '.join(members)} do not sum to 1", *shown, ".")
 
 
 def wrong_units(suspect: Suspect, truth: Form, claimed: Form) -> Iterator[Remark]:
@@ -121,9 +105,7 @@ def wrong_units(suspect: Suspect, truth: Form, claimed: Form) -> Iterator[Remark
         yield error.remark
         return
     if right is not None and wrong is not None and right != wrong:
-        yield remark(
-            "units", f"The units are wrong: it is {described(wrong)}, where {described(right)} is needed."
-        )
+        yield remark("units", f"The units are wrong: it is {described(wrong)}, where {described(right)} is needed.")
 
 
 def _measure(study: Study, node: Node) -> Name | Call | None:

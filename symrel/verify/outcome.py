@@ -99,10 +99,7 @@ class Outcome:
         broken = equation(
             *statement.children[self.link - 1 : self.link + 1], relation=statement.relations[self.link - 1]
         )
-        return (
-            remark("link", f"The first broken link is link {self.link}: ", broken, "."),
-            *self.finding.remarks,
-        )
+        return (remark("link", f"The first broken link is link {self.link}: ", broken, "."), *self.finding.remarks)
 
     @property
     def as_expected(self) -> bool:

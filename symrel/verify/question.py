@@ -68,21 +68,14 @@ class Question:
 
     def models_in(self, *formulas: Node) -> list[str]:
         measures = self.study.measures
-        return list(
-            dict.fromkeys(measures[use.name][0] for use in self.study.uses(*formulas) if use.name in measures)
-        )
+        return list(dict.fromkeys(measures[use.name][0] for use in self.study.uses(*formulas) if use.name in measures))
 
     @cached_property
     def symbols(self) -> list[Symbol]:
         """Every symbol that the sides may depend on, found without evaluating them."""
         study = self.study
         uses = list(study.uses(self.left, self.right))
-        names = {use.name for use in uses} & {
-            *study.parameters,
-            *study.indicators,
-            study.time_name,
-            study.laplace_name,
-        }
+        names = {use.name for use in uses} & {*study.parameters, *study.indicators, study.time_name, study.laplace_name}
         for use in uses:
             if use.name in study.measures:
                 model, measure = study.measures[use.name]
@@ -125,27 +118,20 @@ def questions(workspace: Workspace, claim: Claim) -> list[Question]:
     study = workspace.study
     formulas = [claim.statement, *claim.where, *claim.at.values()]
     region = study.region_for(*formulas)
-    defined = [
-        study.definitions[use.name].formula for use in study.uses(*formulas) if use.name in study.definitions
-    ]
+    defined = [study.definitions[use.name].formula for use in study.uses(*formulas) if use.name in study.definitions]
     counts = {Symbol(name) for formula in (claim.statement, *defined) for name in counting_names(formula)}
     region = Region(
-        {**region.bounds, **{each: replace(region.interval(each), whole=True) for each in counts}},
-        region.conditions,
+        {**region.bounds, **{each: replace(region.interval(each), whole=True) for each in counts}}, region.conditions
     )
     values = {Symbol(name): value for name, value in workspace.bindings(claim.at).items()}
     scope = bound(Scope(region=region), values, keep_ranges=False)
     with located("where"):
         evaluator = StudyEvaluator(workspace)
-        scope = restricted(
-            scope, [each for statement in claim.where for each in evaluator.condition(statement, scope)]
-        )
+        scope = restricted(scope, [each for statement in claim.where for each in evaluator.condition(statement, scope)])
     region = scope.region
-    if region.conditions and next(region.samples([], 40), None) is None:
-        if all(is_real(each.form, Region(region.bounds)) for each in region.conditions) and is_empty(region):
-            raise InputError(
-                "no values of the parameters meet 'where', 'at' and the models' own limits together"
-            )
+    doubtful = region.conditions and next(region.samples([], 40), None) is None
+    if doubtful and all(is_real(each.form, Region(region.bounds)) for each in region.conditions) and is_empty(region):
+        raise InputError("no values of the parameters meet 'where', 'at' and the models' own limits together")
     sides, small = claim.statement.children, {Symbol(name): order for name, order in claim.small.items()}
     return [
         Question(workspace, sides[place], relation, sides[place + 1], scope, small)

@@ -39,15 +39,12 @@ class Progress:
             methods = "; ".join(dict.fromkeys(each.method for each in self.findings))
             remarks = tuple(note for each in self.findings for note in each.remarks)
             return Outcome(
-                self.claim,
-                Finding(Verdict.PROVED, f"each of {len(self.findings)} links: {methods}", remarks=remarks),
+                self.claim, Finding(Verdict.PROVED, f"each of {len(self.findings)} links: {methods}", remarks=remarks)
             )
         link = self.findings.index(finding) + 1
         return Outcome(
             self.claim,
-            replace(
-                finding, method=f"link {link} of {len(self.claim.statement.relations)}: {finding.method}"
-            ),
+            replace(finding, method=f"link {link} of {len(self.claim.statement.relations)}: {finding.method}"),
             link,
         )
 
@@ -60,8 +57,7 @@ class Progress:
         if self.stage == 1 and finding.verdict is not Verdict.REFUTED:
             finding = replace(finding, verdict=Verdict.UNDECIDED)
         return replace(
-            outcome,
-            finding=replace(finding, method=f"{finding.method}; {reason} in the {STAGES[self.stage]}"),
+            outcome, finding=replace(finding, method=f"{finding.method}; {reason} in the {STAGES[self.stage]}")
         )
 
 

@@ -84,9 +84,7 @@ def regimes(question: Question, truth: Form, claimed: Form, most: int) -> Iterat
 def _looks_telling(truth: Form, claimed: Form, point: Point, orders: dict[Symbol, int]) -> bool:
     """A cheap look far along the path. That two probabilities both start at 1 does not count."""
     with ctx.workprec(1500):
-        near = {
-            symbol: acb(ball(value * _FAR_ALONG ** orders.get(symbol, 0))) for symbol, value in point.items()
-        }
+        near = {symbol: acb(ball(value * _FAR_ALONG ** orders.get(symbol, 0))) for symbol, value in point.items()}
         right = enclose(truth, near)
         return bool(abs(enclose(claimed, near) - right) * 1000 < abs(right).min(abs(1 - right)))
 
@@ -95,18 +93,11 @@ def limit_regimes(question: Question, found: tuple[Regime, ...]) -> Iterator[Rem
     """For a joint limit that does not exist: its value in each regime, and where the claim holds."""
     for regime in found:
         sign = "~~" if regime.balanced else "<<"
-        compared: list[Node] = [
-            Statement(tuple(map(expressed, pair)), relations=(sign,)) for pair in regime.pairs
-        ]
+        compared: list[Node] = [Statement(tuple(map(expressed, pair)), relations=(sign,)) for pair in regime.pairs]
         region = listed(compared, " and ") or ["all vanish together"]
         if _holds_with_limit(question, expressed(regime.limit)):
             yield remark(
-                "regime",
-                "The claim holds where ",
-                *region,
-                ": there the limit is ",
-                expressed(regime.limit),
-                ".",
+                "regime", "The claim holds where ", *region, ": there the limit is ", expressed(regime.limit), "."
             )
         else:
             yield remark("limit", "Where ", *region, ", the limit is ", expressed(regime.limit), ".")
@@ -154,8 +145,7 @@ def _described(question: Question, orders: dict[Symbol, int], error: Fraction, l
         return step if order == 1 else Power((step, number(order)))
 
     scaling: list[Node] = [
-        Statement((Name(name=symbol.name), power(order)), relations=("~~",))
-        for symbol, order in orders.items()
+        Statement((Name(name=symbol.name), power(order)), relations=("~~",)) for symbol, order in orders.items()
     ]
     lead = (
         "It holds"

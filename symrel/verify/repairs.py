@@ -62,11 +62,7 @@ class _Hole:
     def filled(self, node: Node | None) -> Node:
         """The whole formula with this node replaced, or for None left out."""
         for parent, place in reversed(self.above):
-            children = [
-                *parent.children[:place],
-                *([] if node is None else [node]),
-                *parent.children[place + 1 :],
-            ]
+            children = [*parent.children[:place], *([] if node is None else [node]), *parent.children[place + 1 :]]
             if isinstance(parent, Sum | Product):
                 node = (added if isinstance(parent, Sum) else multiplied)(children)
             else:
@@ -95,9 +91,7 @@ def repairs(suspect: Suspect, target: Value) -> Iterator[Remark]:
         return known[id(node)]
 
     room = min(_LARGEST_INSERT, max(5, weight(expressed(target)) - 2))
-    edits = [
-        edit for hole in _holes(_Hole(suspect.claimed, target), value) for edit in _edits(hole, value, room)
-    ]
+    edits = [edit for hole in _holes(_Hole(suspect.claimed, target), value) for edit in _edits(hole, value, room)]
     shown: list[_Edit] = []
     for edit in sorted(edits, key=lambda each: each.cost)[: 4 * _MOST_SHOWN]:
         if len(shown) == _MOST_SHOWN or (shown and edit.cost > shown[0].cost + 0.45):
@@ -107,9 +101,7 @@ def repairs(suspect: Suspect, target: Value) -> Iterator[Remark]:
         ):
             words = ("Or: " if shown else "", *edit.words)
             shown.append(edit)
-            yield remark(
-                edit.kind, *words, ". With that it holds: ", suspect.claiming(edit.formula).statement, "."
-            )
+            yield remark(edit.kind, *words, ". With that it holds: ", suspect.claiming(edit.formula).statement, ".")
 
 
 def _holes(root: _Hole, value: Callable[[Node], Value]) -> Iterator[_Hole]:
@@ -130,12 +122,8 @@ def _needs(hole: _Hole, place: int, value: Callable[[Node], Value]) -> Iterator[
     """The values of one child that would give its parent the needed one."""
     node, needed = hole.node, hole.needed
     if isinstance(node, Items) and isinstance(needed, tuple) and len(needed) == len(node.children):
-        if all(
-            value(child) == need
-            for k, (child, need) in enumerate(zip(node.children, needed, strict=True))
-            if k != place
-        ):
-            yield needed[place]
+        wrong = [k for k, child in enumerate(node.children) if value(child) != needed[k]]
+        yield from [needed[place]] * (wrong == [place])
     if not isinstance(needed, Form) or isinstance(node, Items):
         return
     match node:
@@ -146,11 +134,7 @@ def _needs(hole: _Hole, place: int, value: Callable[[Node], Value]) -> Iterator[
         case Product():
             yield needed / finite(value(node)) * finite(value(node.children[place]))
         case Quotient():
-            yield (
-                finite(value(node.children[0])) / needed
-                if place
-                else needed * finite(value(node.children[1]))
-            )
+            yield (finite(value(node.children[0])) / needed if place else needed * finite(value(node.children[1])))
         case Power() if place == 0 and (exponent := finite(value(node.children[1])).integer):
             yield from _roots(needed, exponent)
         case Power() if place == 1:
@@ -208,39 +192,20 @@ def _edits(hole: _Hole, value: Callable[[Node], Value], room: int) -> Iterator[_
     elif isinstance(node, Number) and needed.number is not None and needed:
         kind = "exponent" if is_exponent else "coefficient"
         cost = 1 if needed.integer is not None else 2.5
-        yield edit(
-            cost, kind, expressed(needed), f"The {kind} ", node, *within, " should be ", expressed(needed)
-        )
+        yield edit(cost, kind, expressed(needed), f"The {kind} ", node, *within, " should be ", expressed(needed))
     if isinstance(node, Name) and isinstance(written := expressed(needed), Name):
         yield edit(1.5, "symbol", written, "The symbol ", node, *within, " should be ", written)
     for first, second in _swaps(actual, needed):
         one, other = Name(name=first.name), Name(name=second.name)
         names: dict[Node, Node] = {one: other, other: one}
         swapped = rewritten(node, names.get)
-        yield edit(
-            1.5 - 2 * nearness,
-            "swap",
-            swapped,
-            "The symbols ",
-            one,
-            " and ",
-            other,
-            " are swapped in ",
-            *where,
-        )
+        yield edit(1.5 - 2 * nearness, "swap", swapped, "The symbols ", one, " and ", other, " are swapped in ", *where)
     if not (actual and needed) or is_exponent:
         return
-    base, power = (
-        (node.children[0], finite(value(node.children[1])).integer) if isinstance(node, Power) else (node, 1)
-    )
+    base, power = (node.children[0], finite(value(node.children[1])).integer) if isinstance(node, Power) else (node, 1)
     ratio, single = needed / actual, finite(value(base))
-    for step in (1, -1, 2, -2, 3, -3) if power is not None and single.symbols and single.size < 200 else ():
-        if (
-            power is not None
-            and power + step
-            and ratio.size <= single.size ** abs(step)
-            and ratio == single**step
-        ):
+    for step in (1, -1, 2, -2, 3, -3) if single.symbols and single.size < 200 else ():
+        if power is not None and power + step and ratio.size <= single.size ** abs(step) and ratio == single**step:
             new = base if power + step == 1 else Power((base, number(power + step)))
             yield edit(
                 1,
@@ -256,9 +221,7 @@ def _edits(hole: _Hole, value: Callable[[Node], Value], room: int) -> Iterator[_
         and ratio.size <= room
         and _is_one_factor(factor := expressed(ratio), room)
     ):
-        cost = (
-            1.6 - 0.2 * isinstance(hole.parent, Sum) if ratio.number is not None else 2 + weight(factor) / 4
-        )
+        cost = 1.6 - 0.2 * isinstance(hole.parent, Sum) if ratio.number is not None else 2 + weight(factor) / 4
         signed = isinstance(node, Negative)
         new = multiplied([factor, node.children[0] if signed else node])
         subject = where if hole.above else ("The whole formula",)
@@ -281,7 +244,13 @@ def _edits(hole: _Hole, value: Callable[[Node], Value], room: int) -> Iterator[_
         and _is_one_term(term := expressed(missing), node, room)
     ):
         yield edit(
-            2 + weight(term) / 4, "term", added([node, term]), "The term ", term, " is missing from ", *where
+            2 + weight(term) / 4 - 0.5 * isinstance(node, Sum),
+            "term",
+            added([node, term]),
+            "The term ",
+            term,
+            " is missing from ",
+            *where,
         )
 
 
@@ -294,9 +263,7 @@ def _is_one_term(term: Node, host: Node, room: int) -> bool:
     neighbours = host.children if isinstance(host, Sum) else (host,)
     brackets = [sum(isinstance(each, Sum) for each in walk(node)) for node in (term, *neighbours)]
     return (
-        weight(term) <= room
-        and not isinstance(term, Sum)
-        and brackets[0] <= max(brackets[1:]) * isinstance(host, Sum)
+        weight(term) <= room and not isinstance(term, Sum) and brackets[0] <= max(brackets[1:]) * isinstance(host, Sum)
     )
 
 

@@ -49,11 +49,7 @@ def printed(node: Node) -> Printed | None:
 
 def at_values(question: Question) -> Question:
     """The question with each parameter that is still free at its `value`."""
-    free = {
-        Symbol(name): value
-        for name, value in question.study.values.items()
-        if name not in question.scope.bindings
-    }
+    free = {Symbol(name): value for name, value in question.study.values.items() if name not in question.scope.bindings}
     return question.within(
         bound(question.scope, {s: v for s, v in free.items() if s in question.symbols}, keep_ranges=False)
     )
@@ -72,7 +68,8 @@ def decide_rounding(question: Question) -> Finding | None:
         return None
     digits = max(15, len(str(abs(decimal.value / decimal.last_place))) + 5)
     texts = [number_text(value, digits), _text(decimal.value, decimal.last_place)]
-    witness = Witness(assignment(question, {}), *(texts if on_right else texts[::-1]))
+    left, right = texts if on_right else texts[::-1]
+    witness = Witness(assignment(question, {}), left, right)
     if isinstance(value, Infinity):
         return Finding(Verdict.REFUTED, "the value is infinite", witness)
     how = "exact arithmetic" if value.number is not None else "a rigorous enclosure"
@@ -81,14 +78,9 @@ def decide_rounding(question: Question) -> Finding | None:
         return Finding(Verdict.UNDECIDED, "the value is complex, or too close to a tie to be rounded")
     if matches:
         verdict = Verdict.SUPPORTED if sides.evaluator.unproved else Verdict.PROVED
-        return Finding(
-            verdict, "; ".join([f"{how}: {texts[0]} rounds to {texts[1]}", *sides.evaluator.unproved])
-        )
+        return Finding(verdict, "; ".join([f"{how}: {texts[0]} rounds to {texts[1]}", *sides.evaluator.unproved]))
     return Finding(
-        Verdict.REFUTED,
-        f"{how}, rounded to the digits written",
-        witness,
-        tuple(digit_remarks(value, decimal)),
+        Verdict.REFUTED, f"{how}, rounded to the digits written", witness, tuple(digit_remarks(value, decimal))
     )
 
 

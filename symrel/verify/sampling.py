@@ -35,27 +35,19 @@ def tested(question: Question, points: Iterable[Point]) -> Finding:
     if not agreements:
         return Finding(Verdict.UNDECIDED, "no point was found at which both sides have a value")
     precision = "in exact arithmetic" if all(agreements) else "to 50 digits"
-    return Finding(
-        Verdict.SUPPORTED, f"holds at {len(agreements)} point{'s' * (len(agreements) > 1)}, {precision}"
-    )
+    return Finding(Verdict.SUPPORTED, f"holds at {len(agreements)} point{'s' * (len(agreements) > 1)}, {precision}")
 
 
 def tested_at_random(question: Question) -> Finding | None:
     """For a rational identity: points from a fine grid, for which Schwartz and Zippel bound the error."""
     degree = _degree(question, Sum((question.left, question.right)))
     region = question.region
-    if (
-        question.relation != "="
-        or degree > _GRID / 4
-        or any(region.interval(each).whole for each in question.symbols)
-    ):
+    if question.relation != "=" or degree > _GRID / 4 or any(region.interval(each).whole for each in question.symbols):
         return None
     chance, points = random.Random(0), []
     for _ in range(_RANDOM_POINTS):
         symbols = sorted({*question.symbols, *region.constrained})
-        points.append(
-            {symbol: _on_grid(region.interval(symbol), chance.randint(1, _GRID)) for symbol in symbols}
-        )
+        points.append({symbol: _on_grid(region.interval(symbol), chance.randint(1, _GRID)) for symbol in symbols})
     if not all(point in region for point in points):
         return None
     found = tested(question, points)
@@ -63,8 +55,7 @@ def tested_at_random(question: Question) -> Finding | None:
         return found
     bound = (max(degree, 1) / _GRID) ** _RANDOM_POINTS
     return Finding(
-        found.verdict,
-        f"{found.method}, drawn at random: a false claim of this degree would pass with probability below {bound:.1e}",
+        found.verdict, f"{found.method}, drawn at random: a false claim would pass with probability below {bound:.1e}"
     )
 
 
@@ -104,9 +95,7 @@ def _degree(question: Question, node: Node) -> float:
     if isinstance(node, Sum | Product | Quotient | Negative):
         return sum(_degree(question, child) for child in node.children)
     if isinstance(node, Power):
-        exponent = (
-            node.children[1].children[0] if isinstance(node.children[1], Negative) else node.children[1]
-        )
+        exponent = node.children[1].children[0] if isinstance(node.children[1], Negative) else node.children[1]
         if isinstance(exponent, Number) and exponent.value.denominator == 1 and 0 < exponent.value < _GRID:
             return _degree(question, node.children[0]) * int(exponent.value)
         return math.inf
@@ -116,9 +105,7 @@ def _degree(question: Question, node: Node) -> float:
     if isinstance(node, Name) and node.name in study.measures and not study.measures[node.name][1].at_t:
         model = study.models[study.measures[node.name][0]]
         states = (
-            len(model.states)
-            if isinstance(model, Chain)
-            else math.prod(each.count + 1 for each in model.components)
+            len(model.states) if isinstance(model, Chain) else math.prod(each.count + 1 for each in model.components)
         )
         forms = {form for form, _ in quantities(model)}
         # Two determinants, each row of which may hold a product of two of the model's quantities.

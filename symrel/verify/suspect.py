@@ -48,18 +48,13 @@ class Suspect:
         return self.value(self.claimed)
 
     def claiming(self, node: Node) -> Question:
-        return (
-            replace(self.question, left=node) if self._claimed_on_left else replace(self.question, right=node)
-        )
+        return replace(self.question, left=node) if self._claimed_on_left else replace(self.question, right=node)
 
 
 def holds(question: Question) -> bool:
     """Whether the question is proved. Nothing is suggested to a user before it has passed this."""
     try:
         screening = screened(question)
-        return (
-            screening.verdict is not Verdict.REFUTED
-            and decided(question, screening).verdict is Verdict.PROVED
-        )
+        return screening.verdict is not Verdict.REFUTED and decided(question, screening).verdict is Verdict.PROVED
     except SymrelError:
         return False

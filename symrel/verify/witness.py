@@ -82,9 +82,7 @@ def witness(
 
 def assignment(question: Question, point: Mapping[Symbol, Fraction]) -> Assignment:
     """The values at the point, with those that `at` or an equation fixes."""
-    return tuple(
-        (name, expressed(value)) for name, value in sorted(question.at(point).scope.bindings.items())
-    )
+    return tuple((name, expressed(value)) for name, value in sorted(question.at(point).scope.bindings.items()))
 
 
 def number_text(value: Extended, digits: int = 15) -> str:
@@ -106,6 +104,5 @@ def _agree(left: Extended, right: Extended) -> bool:
         return False
     size = next(enclosures(left, 256))
     return any(
-        gap.is_finite() and gap.abs_upper() * 10**50 <= (size.abs_lower() or 1)
-        for gap in enclosures(left - right, 256)
+        gap.is_finite() and gap.abs_upper() * 10**50 <= (size.abs_lower() or 1) for gap in enclosures(left - right, 256)
     )

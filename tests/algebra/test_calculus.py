@@ -28,9 +28,7 @@ def test_inversion_agrees_with_talbot_and_round_trips(maths, denominator):
     import sympy
 
     function = sympy.lambdify("s", sympy.sympify(transform).subs({"a": 2, "b": 7}), "mpmath")
-    assert close(
-        number(maths, formula, a=2, b=7, t=0.5), mpmath.invertlaplace(function, 0.5, method="talbot"), 18
-    )
+    assert close(number(maths, formula, a=2, b=7, t=0.5), mpmath.invertlaplace(function, 0.5, method="talbot"), 18)
     assert symrel.check(maths, f"laplace({formula}) = {transform}").verdict == "proved"
 
 

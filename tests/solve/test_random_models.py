@@ -38,9 +38,7 @@ def test_logic_agrees_with_its_truth_table(seed):
 def test_directed_graphs_with_cycles_agree_with_path_search(seed):
     chance = random.Random(seed)
     graph = nx.DiGraph([("in", "A"), ("A", "B"), ("B", "out")])
-    graph.add_edges_from(
-        (chance.choice(["in", *"ABCDE"]), chance.choice([*"ABCDE", "out"])) for _ in range(9)
-    )
+    graph.add_edges_from((chance.choice(["in", *"ABCDE"]), chance.choice([*"ABCDE", "out"])) for _ in range(9))
     chances = {name: Fraction(chance.randint(1, 8), 9) for name in graph if name not in ("in", "out")}
     nx.set_node_attributes(graph, chances, "reliability")
     expected = oracle.truth_table_probability(
@@ -149,36 +147,23 @@ def test_copies_equal_separate_components(crews):
     point = random_point(random.Random(1))
     failure = dict.fromkeys("123", point["a"] * (1 - point["beta"])) | {"V": point["b"]}
     shocks = [("123", point["a"] * point["beta"])]
-    chain = oracle.enumerated(
-        failure, dict.fromkeys(failure, point["m"]), lambda up: len(up) >= 2, crews, shocks
-    )
+    chain = oracle.enumerated(failure, dict.fromkeys(failure, point["m"]), lambda up: len(up) >= 2, crews, shocks)
     assert_agrees(system, chain, point, timed=False)
 
 
 def test_a_plain_probability_beside_rates_is_drawn_once():
-    components = {
-        "A": {"failure": "a", "repair": "m"},
-        "B": {"failure": "a", "repair": "m"},
-        "S": {"reliability": "p"},
-    }
+    components = {"A": {"failure": "a", "repair": "m"}, "B": {"failure": "a", "repair": "m"}, "S": {"reliability": "p"}}
     system = symrel.System(structure="A | (B & S)", components=components)
     assert symrel.check(system, "mttf = p*(3*a + m)/(2*a^2) + (1 - p)/a").verdict == "proved"
 
 
 @pytest.mark.parametrize(
     ("keys", "value"),
-    [
-        (priority(3), "1.331544595"),
-        (priority(4), "1.654956869"),
-        (pools(3), "2.362727633"),
-        (pools(5), "2.883377151"),
-    ],
+    [(priority(3), "1.331544595"), (priority(4), "1.654956869"), (pools(3), "2.362727633"), (pools(5), "2.883377151")],
 )
 def test_benchmark_models_have_their_published_values(keys, value):
     mttf = symrel.System(**keys).mttf()
-    point = {
-        name: number for number, name in enumerate(sorted(symbol.name for symbol in mttf.free_symbols), 2)
-    }
+    point = {name: number for number, name in enumerate(sorted(symbol.name for symbol in mttf.free_symbols), 2)}
     assert f"{float(value_of(mttf, point)):.9f}" == value
 
 

@@ -27,12 +27,8 @@ def random_case(chance):
     failure = {name: chance.choice("aab") for name in names}
     measure = chance.choice(["mttf", "unavailability", "frequency", "reliability"])
     repaired, crews = measure != "reliability", chance.choice([None, 1])
-    components = {
-        name: {"failure": rate, "repair": "m" if repaired else None} for name, rate in failure.items()
-    }
-    system = symrel.System(
-        structure=text, components=components, crews=crews, parameters={name: {} for name in "abm"}
-    )
+    components = {name: {"failure": rate, "repair": "m" if repaired else None} for name, rate in failure.items()}
+    system = symrel.System(structure=text, components=components, crews=crews, parameters={name: {} for name in "abm"})
 
     def truth(point):
         rates = {name: point[rate] for name, rate in failure.items()}
@@ -67,12 +63,8 @@ def single_edit(chance, formula):
     nodes = list(paths(formula))
     edits = {
         "factor": [((), formula * sympy.Rational(*chance.choice([(2, 1), (1, 2), (3, 2), (5, 1)])))],
-        "sign": [
-            ((*path, k), -term) for path, node in nodes if node.is_Add for k, term in enumerate(node.args)
-        ],
-        "exponent": [
-            (path, node.base ** (node.exp + 1)) for path, node in nodes if node.is_Pow and node.exp > 0
-        ],
+        "sign": [((*path, k), -term) for path, node in nodes if node.is_Add for k, term in enumerate(node.args)],
+        "exponent": [(path, node.base ** (node.exp + 1)) for path, node in nodes if node.is_Pow and node.exp > 0],
         "coefficient": [
             ((*path, 0), node.args[0] + 1)
             for path, node in nodes
@@ -107,9 +99,7 @@ def differs(variant, truth, chance):
         with mpmath.workdps(80):
             exact = variant.xreplace({SYMBOLS[name]: sympy.Rational(value) for name, value in point.items()})
             if not oracle.close(
-                Fraction(exact.p, exact.q) if exact.is_Rational else mpmath.mpf(exact.evalf(80)),
-                truth(point),
-                60,
+                Fraction(exact.p, exact.q) if exact.is_Rational else mpmath.mpf(exact.evalf(80)), truth(point), 60
             ):
                 return True
     return False
@@ -125,9 +115,7 @@ def run_seed(seed):
         result = symrel.check(system, f"{measure} = {variant}")
         counts["mutants" if is_false else "equal forms"] += 1
         counts["decided"] += result.verdict in ("proved", "refuted")
-        counts["wrong"] += result.verdict == ("proved" if is_false else "refuted") or (
-            kind == "equal" and is_false
-        )
+        counts["wrong"] += result.verdict == ("proved" if is_false else "refuted") or (kind == "equal" and is_false)
         if is_false and kind not in ("tiny", "third order"):
             counts["single edits"] += 1
             counts["repaired"] += REPAIR_FOUND in (result.diagnosis or "")
@@ -138,8 +126,6 @@ def run_seed(seed):
 if __name__ == "__main__":
     with ProcessPoolExecutor() as pool:
         total = sum(pool.map(run_seed, range(int(sys.argv[1]) if sys.argv[1:] else 220)), Counter())
-    for key in dict.fromkeys(
-        ["mutants", "equal forms", "decided", "wrong", "single edits", "repaired", *total]
-    ):
+    for key in dict.fromkeys(["mutants", "equal forms", "decided", "wrong", "single edits", "repaired", *total]):
         print(f"{key}: {total[key]}")
     sys.exit(bool(total["wrong"]))

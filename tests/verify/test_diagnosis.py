@@ -44,6 +44,5 @@ def test_a_slip_in_an_exponent():
 def test_the_relative_error_is_given_where_parameters_have_values(pumps):
     exact = 2e-8 / (2e-8 + 2e-4 / 8 + 1 / 64)
     assert (
-        f"{2e-8 * 64 / exact - 1:.5f}"
-        in symrel.check(pumps, "unavailability ~ 2*lambda^2/mu^2", small="lambda").method
+        f"{2e-8 * 64 / exact - 1:.5f}" in symrel.check(pumps, "unavailability ~ 2*lambda^2/mu^2", small="lambda").method
     )

@@ -128,7 +128,7 @@ def test_an_exact_tie_may_round_up_or_to_even(maths, decimal, verdict):
 
 
 def test_a_model_too_large_for_a_closed_form_is_tested_at_points():
-    system = symrel.System(**priority(7))
+    system = symrel.System(**priority(6))
     assert symrel.check(system, "mttf = 1/l0 + m/l1^2").verdict == "refuted"
     supported = symrel.check(system, "availability = mut*frequency")
     assert supported.verdict == "supported"

@@ -9,18 +9,7 @@ from typing import Any
 from symrel.errors import InputError, located, suggest
 from symrel.formats.paper import equation
 from symrel.formats.study.formulas import FormulaReader
-from symrel.formats.study.table import (
-    Table,
-    choice,
-    flag,
-    is_list,
-    label,
-    mapping,
-    one_or_more,
-    text,
-    under,
-    whole,
-)
+from symrel.formats.study.table import Table, choice, flag, is_list, label, mapping, one_or_more, text, under, whole
 from symrel.formula.parser import read_statement
 from symrel.formula.plain import plain
 from symrel.formula.tree import Node, Statement

@@ -59,9 +59,7 @@ class FormulaReader:
             return read_statement(data, self.vocabulary)
         if not getattr(data, "is_Relational", False):
             raise InputError(f"a relation in quotes is wanted here, not {data!r}")
-        return Statement(
-            (self.tree(data.lhs), self.tree(data.rhs)), relations=(data.rel_op.replace("==", "="),)
-        )
+        return Statement((self.tree(data.lhs), self.tree(data.rhs)), relations=(data.rel_op.replace("==", "="),))
 
     def form(self, data: Any) -> Form:
         if isinstance(data, str) and data in self._known:
@@ -69,8 +67,7 @@ class FormulaReader:
         form = Evaluator().form(self.tree(data), Scope())
         if any(symbol.name == "t" for symbol in form.symbols) and "t" not in self.vocabulary.names:
             raise InputError(
-                "'t' is time, and a model's rates do not change in time",
-                "To use t as a parameter, declare it.",
+                "'t' is time, and a model's rates do not change in time", "To use t as a parameter, declare it."
             )
         if isinstance(data, str):
             self._known[data] = form

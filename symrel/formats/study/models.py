@@ -9,17 +9,7 @@ from typing import Any
 from symrel.errors import InputError, suggest
 from symrel.formats.study.formulas import FormulaReader
 from symrel.formats.study.structure import read_structure
-from symrel.formats.study.table import (
-    Table,
-    each_entry,
-    each_item,
-    label,
-    mapping,
-    one_or_more,
-    text,
-    under,
-    whole,
-)
+from symrel.formats.study.table import Table, each_entry, each_item, label, mapping, one_or_more, text, under, whole
 from symrel.model.chain import Chain, Transition
 from symrel.model.component import Component
 from symrel.model.diagram import CommonCause, Diagram
@@ -28,16 +18,7 @@ from symrel.model.measures import Model
 
 _SHAPES = ("structure", "edges", "links", "transitions")
 _CHAIN_KEYS = ("transitions", "initial", "down", "proof_test", "about")
-_DIAGRAM_KEYS = (
-    *_SHAPES[:3],
-    "terminals",
-    "components",
-    "crews",
-    "common_cause",
-    "restore",
-    "proof_test",
-    "about",
-)
+_DIAGRAM_KEYS = (*_SHAPES[:3], "terminals", "components", "crews", "common_cause", "restore", "proof_test", "about")
 COMPONENT_KEYS = (*(each.name for each in fields(Component) if each.name != "name"), "about")
 
 
@@ -69,15 +50,11 @@ def _diagram(table: Table, shape: str, formulas: FormulaReader) -> Diagram:
     components = table.need("components", each_entry(lambda name, data: _component(name, data, formulas)))
     names = dict.fromkeys(component.name for component in components)
     if ("terminals" in table) != (shape == "links"):
-        raise InputError(
-            "'links' and 'terminals' go together", 'Give terminals as a list of nodes, or "all".'
-        )
+        raise InputError("'links' and 'terminals' go together", 'Give terminals as a list of nodes, or "all".')
     readers: dict[str, Callable[[Any], Logic]] = {
         "structure": lambda data: read_structure(text(data), names),
         "edges": lambda data: Paths([(a, b) for a, b in each_item(each_item(label, 2))(data)]),
-        "links": lambda data: Links(
-            [(a, b, c) for a, b, c in each_item(each_item(label, 3))(data)], terminals
-        ),
+        "links": lambda data: Links([(a, b, c) for a, b, c in each_item(each_item(label, 3))(data)], terminals),
     }
     terminals = table.get("terminals", lambda data: None if data == "all" else each_item(label)(data))
     logic = table.need(shape, readers[shape])
@@ -101,9 +78,7 @@ def _diagram(table: Table, shape: str, formulas: FormulaReader) -> Diagram:
 def _component(name: str, data: Any, formulas: FormulaReader) -> Component:
     table = Table(data, COMPONENT_KEYS)
     forms: dict[str, Any] = {
-        each.name: table.get(each.name, formulas.form)
-        for each in fields(Component)
-        if "role" in each.metadata
+        each.name: table.get(each.name, formulas.form) for each in fields(Component) if "role" in each.metadata
     }
     table.get("about", text)
     count = table.get("count", whole)
@@ -113,7 +88,5 @@ def _component(name: str, data: Any, formulas: FormulaReader) -> Component:
 def _common_cause(data: Any, formulas: FormulaReader) -> CommonCause:
     table = Table(data, ("members", "beta", "rate"))
     return CommonCause(
-        table.need("members", one_or_more(label)),
-        table.get("beta", formulas.form),
-        table.get("rate", formulas.form),
+        table.need("members", one_or_more(label)), table.get("beta", formulas.form), table.get("rate", formulas.form)
     )

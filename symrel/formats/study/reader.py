@@ -48,9 +48,7 @@ def read_study_file(path: Path) -> Study:
             remedy = "Write LaTeX in single quotes." if backslash else _toml_remedy(source, str(error))
             raise InputError(f"not valid TOML: {error}", remedy) from None
         except (RecursionError, ValueError):
-            raise InputError(
-                "not valid TOML: it nests too deeply, or holds a number that is too long"
-            ) from None
+            raise InputError("not valid TOML: it nests too deeply, or holds a number that is too long") from None
         return StudyReader(path.parent, str(path)).study(data)
 
 
@@ -74,17 +72,11 @@ class StudyReader:
     def study(self, data: Any, inherited: Mapping[str, Parameter] | None = None) -> Study:
         table = Table(data, _KEYS)
         if (table.get("format", whole) or FORMAT) > FORMAT:
-            raise InputError(
-                f"this symrel reads study files up to format {FORMAT}", "Install a newer symrel."
-            )
+            raise InputError(f"this symrel reads study files up to format {FORMAT}", "Install a newer symrel.")
         declared = dict(inherited or {}) | _by_name(table.get("parameters", self._parameters) or [])
         spellings = {name: each.latex for name, each in declared.items() if each.latex}
-        formulas = FormulaReader(
-            Vocabulary(frozenset(declared), spellings=spellings, is_open=True), self.symbols
-        )
-        models = dict(
-            table.get("models", each_entry(lambda name, model: self._model(name, model, formulas))) or []
-        )
+        formulas = FormulaReader(Vocabulary(frozenset(declared), spellings=spellings, is_open=True), self.symbols)
+        models = dict(table.get("models", each_entry(lambda name, model: self._model(name, model, formulas))) or [])
         study = Study(table.get("title", text) or "", table.get("about", text) or "", declared, models)
         self._check_values(study)
         study = table.get("define", lambda entries: self._with_definitions(study, mapping(entries))) or study
@@ -92,8 +84,7 @@ class StudyReader:
         return replace(
             study,
             claims=table.get("claims", lambda entries: self._claims(study, entries)) or (),
-            queries=table.get("derive", each_item(lambda entry: read_query(entry, study, self.symbols)))
-            or (),
+            queries=table.get("derive", each_item(lambda entry: read_query(entry, study, self.symbols))) or (),
         )
 
     def _parameters(self, data: Any) -> list[Parameter]:
@@ -108,8 +99,7 @@ class StudyReader:
     def _model(self, name: str, data: Any, formulas: FormulaReader) -> tuple[str, Model]:
         if not re.fullmatch(r"[^\W\d]\w*", name):
             raise InputError(
-                "a formula could not name this model",
-                "Use letters, digits and underscores, with a letter first.",
+                "a formula could not name this model", "Use letters, digits and underscores, with a letter first."
             )
         return read_name(name), data if isinstance(data, Diagram | Chain) else read_model(data, formulas)
 
@@ -179,9 +169,7 @@ def _by_name(items: list[Any]) -> dict[str, Any]:
 
 
 def _parameter(name: str, data: Any, formulas: FormulaReader) -> Parameter:
-    table = Table(
-        data if isinstance(data, Mapping) else {"value": data}, ("value", "range", "latex", "about")
-    )
+    table = Table(data if isinstance(data, Mapping) else {"value": data}, ("value", "range", "latex", "about"))
     return Parameter(
         name,
         table.get("value", formulas.constant),
@@ -239,16 +227,13 @@ def _definition_head(study: Study, key: str, entry: Any) -> tuple[Definition, An
         )
     arguments = tuple(map(read_name, match[2].split(","))) if match and match[2] else ()
     table = Table(entry if isinstance(entry, Mapping) else {"is": entry}, ("is", "latex", "about"))
-    head = Definition(
-        name, number(0), arguments, table.get("latex", _spelling) or "", table.get("about", text) or ""
-    )
+    head = Definition(name, number(0), arguments, table.get("latex", _spelling) or "", table.get("about", text) or "")
     return head, table.need("is", lambda body: body)
 
 
 def _check_order(definitions: dict[str, Definition]) -> None:
     needs = {
-        name: {use.name for use in free_names(each.formula)} & definitions.keys()
-        for name, each in definitions.items()
+        name: {use.name for use in free_names(each.formula)} & definitions.keys() for name, each in definitions.items()
     }
     depth: dict[str, int] = {}
     try:

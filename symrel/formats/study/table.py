@@ -48,9 +48,7 @@ class Table:
     def one_of(self, *keys: str) -> str:
         present = [key for key in keys if key in self]
         if len(present) != 1:
-            clash = (
-                f"'{present[0]}' and '{present[1]}' cannot stand together" if present else "a key is missing"
-            )
+            clash = f"'{present[0]}' and '{present[1]}' cannot stand together" if present else "a key is missing"
             raise InputError(clash, "Give one of: " + ", ".join(keys) + ".")
         return present[0]
 
@@ -72,9 +70,7 @@ def each_entry(read: Callable[[str, Any], _Value]) -> Callable[[Any], list[_Valu
     return entries
 
 
-def each_item(
-    read: Callable[[Any], _Value], length: int | None = None
-) -> Callable[[Any], tuple[_Value, ...]]:
+def each_item(read: Callable[[Any], _Value], length: int | None = None) -> Callable[[Any], tuple[_Value, ...]]:
     def items(data: Any) -> tuple[_Value, ...]:
         if not is_list(data) or length not in (None, len(data)):
             raise _wrong(data, "a list" + (f" of {length}" if length else ""))
@@ -105,9 +101,7 @@ def label(data: Any) -> str:
     """The name of a state, a node or a claim, which may be written as a number."""
     name = str(data) if isinstance(data, Integral | Decimal) and not isinstance(data, bool) else text(data)
     if not name.strip() or '"' in name or not name.isprintable():
-        raise InputError(
-            f"{name!r} cannot be a name", "A name is not empty, and has no double quote or line break."
-        )
+        raise InputError(f"{name!r} cannot be a name", "A name is not empty, and has no double quote or line break.")
     return name
 
 

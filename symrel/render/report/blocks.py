@@ -69,6 +69,4 @@ def paragraph(*line: str | Strong | Node) -> Paragraph:
 
 def transition_table(chain: ChainView) -> Table:
     marks = chain.marks
-    return Table(
-        ("From", "To", "Rate"), tuple(((marks[i],), (marks[j],), (rate,)) for i, j, rate in chain.transitions)
-    )
+    return Table(("From", "To", "Rate"), tuple(((marks[i],), (marks[j],), (rate,)) for i, j, rate in chain.transitions))

@@ -11,17 +11,7 @@ from symrel.formula.expression import expressed
 from symrel.formula.plain import plain
 from symrel.formula.tree import Call, Name, Negative, Node, Number, Power, equation, number
 from symrel.model.study import Claim, Study
-from symrel.render.report.blocks import (
-    Block,
-    Display,
-    Document,
-    Heading,
-    Line,
-    Paragraph,
-    Strong,
-    Table,
-    paragraph,
-)
+from symrel.render.report.blocks import Block, Display, Document, Heading, Line, Paragraph, Strong, Table, paragraph
 from symrel.render.report.models import chain_blocks, model_blocks
 from symrel.render.terminal import tally
 from symrel.solve.derivation import Derivation
@@ -64,8 +54,7 @@ def _blocks(findings: Findings) -> Iterator[Block]:
         yield from [paragraph(_sentence(definition.about, ":"))] * bool(definition.about)
         yield Display(
             equation(
-                Call(arguments, name=definition.name) if arguments else Name(name=definition.name),
-                definition.formula,
+                Call(arguments, name=definition.name) if arguments else Name(name=definition.name), definition.formula
             )
         )
     if findings.derivations:
@@ -97,9 +86,7 @@ def _verdict_table(outcomes: Sequence[Outcome]) -> Table:
             "" if outcome.as_expected else f" (expected {outcome.expected})",
         )
 
-    rows = tuple(
-        ((each.claim.id,), verdict(each), (" ".join(each.claim.about.split()),)) for each in outcomes
-    )
+    rows = tuple(((each.claim.id,), verdict(each), (" ".join(each.claim.about.split()),)) for each in outcomes)
     described = any(each.claim.about for each in outcomes)
     return (
         Table(("Claim", "Verdict", "Subject"), rows)
@@ -115,9 +102,7 @@ def _symbols(study: Study) -> Iterator[Block]:
     for name, parameter in study.parameters.items():
         interval = next((each for symbol, each in study.box.bounds.items() if symbol.name == name), None)
         value: Line = () if parameter.value is None else (_value_node(parameter.value),)
-        rows.append(
-            ((Name(name=name),), (parameter.about,), (str(interval) if interval else "positive",), value)
-        )
+        rows.append(((Name(name=name),), (parameter.about,), (str(interval) if interval else "positive",), value))
     columns = [place for place in range(4) if any(any(row[place]) for row in rows)]
     header = ("Symbol", "Meaning", "Range", "Value")
     yield Heading(1, "Symbols")
@@ -147,9 +132,7 @@ def _derivation(study: Study, derivation: Derivation, seen: list[ChainView | Non
             Table(("Component", "Probability"), tuple(((name,), (value,)) for name, value in step.values))
         ] * bool(step.values)
     setting = _setting(study, query.at, query.small, ())
-    yield paragraph(
-        "The result", *setting, " is:" if derivation.remainder is None else " is, to the order shown:"
-    )
+    yield paragraph("The result", *setting, " is:" if derivation.remainder is None else " is, to the order shown:")
     relation = "=" if derivation.remainder is None else "~"
     key = " ".join(
         [
@@ -197,11 +180,7 @@ def _claim(study: Study, outcome: Outcome) -> Iterator[Block]:
     about = f" {_sentence(claim.about)}" if claim.about else ""
     if finding.verdict in (Verdict.PROVED, Verdict.SUPPORTED):
         yield paragraph(
-            Strong(f"{claim.id}."),
-            about,
-            f" {finding.verdict.capitalize()}",
-            *setting,
-            f" ({finding.method}):",
+            Strong(f"{claim.id}."), about, f" {finding.verdict.capitalize()}", *setting, f" ({finding.method}):"
         )
         yield Display(claim.statement)
         return

@@ -52,16 +52,7 @@ def fragment(document: Document, study: Study) -> str:
     wide, narrow = (body(document, study, width, 1) for width in (340.0, COLUMN_WIDTH))
     title = rf"\section{{{latex_text(document.title)}}}"
     return "\n".join(
-        [
-            f"% Needs \\usepackage{{{_PACKAGES}}}.",
-            title,
-            r"\ifdim\linewidth>339pt",
-            wide,
-            r"\else",
-            narrow,
-            r"\fi",
-            "",
-        ]
+        [f"% Needs \\usepackage{{{_PACKAGES}}}.", title, r"\ifdim\linewidth>339pt", wide, r"\else", narrow, r"\fi", ""]
     )
 
 
@@ -88,9 +79,7 @@ def body(document: Document, study: Study, width: float, depth: int) -> str:
     writer = _Writer(document, study, width, depth)
     text = "".join(part for block in document.blocks for part in writer.block(block))
     # A blank line before a display would add an empty line to the page, and so would two displays in a row.
-    text = re.sub(r"\s+(?=\\begin\{gather)", "\n", text).replace(
-        "\n\\end{gather*}\n\\begin{gather*}\n", " \\\\\n"
-    )
+    text = re.sub(r"\s+(?=\\begin\{gather)", "\n", text).replace("\n\\end{gather*}\n\\begin{gather*}\n", " \\\\\n")
     return "\n".join([r"\begingroup\allowdisplaybreaks\sloppy", text.strip(), r"\par\endgroup"])
 
 
@@ -98,9 +87,7 @@ def _keyed(document: Document) -> dict[str, Display]:
     found: dict[str, Display] = {}
     for block in document.blocks:
         if isinstance(block, Display) and block.key:
-            key = "/".join(
-                re.sub(r"[^A-Za-z0-9.]+", "-", part).strip("-") for part in (document.name, block.key)
-            )
+            key = "/".join(re.sub(r"[^A-Za-z0-9.]+", "-", part).strip("-") for part in (document.name, block.key))
             found[
                 next(
                     each
@@ -147,11 +134,7 @@ class _Writer:
         after_display = False
         for part in line:
             box = self.typesetter.box(part) if isinstance(part, Node) else None
-            if (
-                isinstance(part, Node)
-                and box is not None
-                and box.width > (110 if box.tall else 0.45 * self.width)
-            ):
+            if isinstance(part, Node) and box is not None and box.width > (110 if box.tall else 0.45 * self.width):
                 yield "\n" + self._display(part, "")
                 after_display = True
             else:
@@ -180,17 +163,12 @@ class _Writer:
         columns = list(zip(*rows, strict=True))
         wanted = [max(map(self._width, column)) + 3 for column in columns]
         rigid = [
-            max(
-                (self._width((part,)) for cell in column for part in cell if isinstance(part, Node)),
-                default=0,
-            )
-            + 3
+            max((self._width((part,)) for cell in column for part in cell if isinstance(part, Node)), default=0) + 3
             for column in columns
         ]
         room = self.width - 12 * len(columns) - 2
         least = [
-            max(fixed, min(natural, room / (len(columns) + 1)))
-            for fixed, natural in zip(rigid, wanted, strict=True)
+            max(fixed, min(natural, room / (len(columns) + 1))) for fixed, natural in zip(rigid, wanted, strict=True)
         ]
         if sum(least) > room:
             for row in table.rows:
@@ -207,13 +185,11 @@ class _Writer:
         layout = "".join(f"p{{{width:.0f}pt}}" for width in widths)
         lines = []
         for place, row in enumerate(rows):
-            cells = " & ".join(r"\raggedright " + "".join(map(self._inline, cell)) for cell in row)
+            line = " & ".join(r"\raggedright " + "".join(map(self._inline, cell)) for cell in row)
             above, below = r"\hline " * (place == 0), r"\hline" * (place in (0, len(rows) - 1))
-            keep = (
-                r"\nobreak" * (place < 2 or place == len(rows) - 2 or len(rows) < 9) * (place < len(rows) - 1)
-            )
+            keep = r"\nobreak" * (place < 2 or place == len(rows) - 2 or len(rows) < 9) * (place < len(rows) - 1)
             lines.append(
-                rf"\centerline{{\begin{{tabular}}{{{layout}}}{above}{cells}\tabularnewline{below}\end{{tabular}}}}{keep}\nointerlineskip"
+                rf"\centerline{{\begin{{tabular}}{{{layout}}}{above}{line}\tabularnewline{below}\end{{tabular}}}}{keep}\nointerlineskip"
             )
         yield (
             "\n\\medskip{\\renewcommand{\\arraystretch}{1.25}\n"

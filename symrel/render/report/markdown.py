@@ -28,19 +28,14 @@ _WIDTH = 470.0
 
 def markdown_text(text: str) -> str:
     escaped = re.sub(r"[\\`*_\[\]<>|~$&#]", lambda match: "\\" + match[0], re.sub(r"\s+", " ", text))
-    return re.sub(
-        r"^( ?)([-+=]|\d+[.)](?= ))", lambda match: match[1] + match[2][:-1] + "\\" + match[2][-1], escaped
-    )
+    return re.sub(r"^( ?)([-+=]|\d+[.)](?= ))", lambda match: match[1] + match[2][:-1] + "\\" + match[2][-1], escaped)
 
 
 def markdown(document: Document, study: Study) -> str:
     writer = _Writer(study)
     return (
         "\n\n".join(
-            [
-                f"# {markdown_text(document.title)}",
-                *(part for block in document.blocks for part in writer.block(block)),
-            ]
+            [f"# {markdown_text(document.title)}", *(part for block in document.blocks for part in writer.block(block))]
         )
         + "\n"
     )
@@ -116,6 +111,4 @@ class _Writer:
 
 def _for_github(latex: str) -> str:
     """Backticks would end the mathematics, and GitHub refuses \\operatorname."""
-    return (
-        latex.replace("``", "“").replace("''}", "”}").replace("`", "‘").replace(r"\operatorname", r"\mathrm")
-    )
+    return latex.replace("``", "“").replace("''}", "”}").replace("`", "‘").replace(r"\operatorname", r"\mathrm")

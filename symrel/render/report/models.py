@@ -31,14 +31,10 @@ def model_blocks(name: str, model: Model, summary: Summary) -> Iterator[Block]:
         yield BlockDiagram(model)
         yield _component_table(model)
         if summary.structure is not None:
-            yield paragraph(
-                "With 1 for a working component and 0 for a failed one, the structure function is:"
-            )
+            yield paragraph("With 1 for a working component and 0 for a failed one, the structure function is:")
             yield Display(equation(Name(name=f"{name}.structure"), summary.structure))
     if model.proof_test is not None:
-        yield paragraph(
-            "Every ", expressed(model.proof_test), " a proof test returns the model to its initial state."
-        )
+        yield paragraph("Every ", expressed(model.proof_test), " a proof test returns the model to its initial state.")
     if summary.chain is not None:
         yield from chain_blocks(summary.chain)
 
@@ -48,9 +44,7 @@ def chain_blocks(chain: ChainView) -> Iterator[Block]:
         yield paragraph(f"The chain has {chain.size:,} states, which is too many to list.")
         return
     marks = chain.marks
-    legend = "; ".join(
-        f"{mark}: {name}" for mark, name in zip(marks, chain.names, strict=True) if mark != name
-    )
+    legend = "; ".join(f"{mark} for {name}" for mark, name in zip(marks, chain.names, strict=True) if mark != name)
     down = ", ".join(marks[state] for state in sorted(chain.down))
     yield paragraph(
         f"The chain has {chain.size} states" + (f" ({legend})" if legend else ""),
@@ -67,10 +61,7 @@ def _logic_sentence(diagram: Diagram) -> str:
     if isinstance(logic, Links):
         joined = "all nodes" if len(logic.terminals) == len(logic.nodes) else ", ".join(logic.terminals)
         return f"The network works while working links join {joined}."
-    if (
-        sum(len(node.inputs) for node in bottom_up(logic)) > _LONGEST_LOGIC
-        or len(words := _words(logic, 0)) > 600
-    ):
+    if sum(len(node.inputs) for node in bottom_up(logic)) > _LONGEST_LOGIC or len(words := _words(logic, 0)) > 600:
         return f"The system has {len(diagram.components):,} components."
     return f"The system works while this holds of the working components: {words}."
 
@@ -92,14 +83,10 @@ def _assumptions(diagram: Diagram) -> Iterator[Line]:
         if diagram.crews is None:
             yield ("No repair waits for another.",)
         else:
-            yield (
-                f"At most {diagram.crews} repair{'s run' if diagram.crews != 1 else ' runs'} at once, pre-emptively, in the order of the table.",
-            )
+            yield (f"Repair crews: {diagram.crews}. They serve pre-emptively, in the order of the table.",)
     if diagram.restore:
         rates = listed([expressed(rate) for rate in diagram.restore])
-        counts = (
-            " with " + ", ".join(str(count) for count in range(1, len(diagram.restore) + 1)) + " units down"
-        )
+        counts = " with " + ", ".join(str(count) for count in range(1, len(diagram.restore) + 1)) + " units down"
         yield ("The whole system is restored at the rate ", *rates, counts * (len(diagram.restore) > 1), ".")
     for cause in diagram.common_cause:
         shares = [
@@ -107,15 +94,9 @@ def _assumptions(diagram: Diagram) -> Iterator[Line]:
             for each in fields(cause)
             if "role" in each.metadata and (value := getattr(cause, each.name))
         ]
-        described = [
-            part for key, value in shares for part in (f", with {key.replace('_', ' ')} ", expressed(value))
-        ]
+        described = [part for key, value in shares for part in (f", with {key.replace('_', ' ')} ", expressed(value))]
         yield (f"A common cause strikes {', '.join(cause.members[:12])}", *described, ".")
-    yield (
-        "Otherwise components fail independently."
-        if diagram.common_cause
-        else "Components fail independently.",
-    )
+    yield ("Otherwise components fail independently." if diagram.common_cause else "Components fail independently.",)
 
 
 def _component_table(diagram: Diagram) -> Table:
@@ -127,9 +108,7 @@ def _component_table(diagram: Diagram) -> Table:
     ]
     rows: list[tuple[list[str], tuple[Line, ...]]] = []
     for component in diagram.components:
-        cells = tuple(
-            () if (value := getattr(component, key)) is None else (expressed(value),) for key in keys
-        )
+        cells = tuple(() if (value := getattr(component, key)) is None else (expressed(value),) for key in keys)
         name = component.name + f" ({component.count} copies)" * (component.count > 1)
         if rows and rows[-1][1] == cells:
             rows[-1][0].append(name)

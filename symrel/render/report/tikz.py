@@ -16,6 +16,7 @@ from symrel.solve.explanation import ChainView
 
 _POINTS_PER_CM = 28.45
 _MOST_BLOCKS = 26
+_SHADED = ",fill=black!15"
 _Vertex = TypeVar("_Vertex", bound=Hashable)
 
 
@@ -31,9 +32,7 @@ def state_diagram(chain: ChainView, notation: Notation) -> Picture | None:
     widest = max((label.width for label in labels.values()), default=0)
     if not 0 < len(labels) <= 14 or chain.size > 8 or widest > 75:
         return None
-    is_row = (
-        all((state, state + 1) in labels for state in range(chain.size - 1)) and len(labels) <= 2 * chain.size
-    )
+    is_row = all((state, state + 1) in labels for state in range(chain.size - 1)) and len(labels) <= 2 * chain.size
     step = max(2.0, widest / _POINTS_PER_CM + 1.1)
     if is_row:
         places = {state: (state * step, 0.0) for state in range(chain.size)}
@@ -45,7 +44,7 @@ def state_diagram(chain: ChainView, notation: Notation) -> Picture | None:
             for state in range(chain.size)
         }
     lines = [
-        rf"\node[circle,draw,minimum size=7mm{',fill=black!15' * (state in chain.down)}] (s{state}) at {_at(place)} {{{chain.marks[state]}}};"
+        _node("circle,draw,minimum size=7mm" + _SHADED * (state in chain.down), place, chain.marks[state], f"s{state}")
         for state, place in places.items()
     ]
     for (i, j), label in labels.items():
@@ -54,12 +53,9 @@ def state_diagram(chain: ChainView, notation: Notation) -> Picture | None:
         else:
             bend = 14 * ((j, i) in labels)
         spot = "auto" if is_row or abs(i - j) in (1, chain.size - 1) else "pos=0.3,fill=white"
-        lines.append(
-            rf"\draw[->] (s{i}) to[bend left={bend}] node[{spot},inner sep=2pt] {{${label.text}$}} (s{j});"
-        )
+        lines.append(rf"\draw[->] (s{i}) to[bend left={bend}] node[{spot},inner sep=2pt] {{${label.text}$}} (s{j});")
     return _picture(
-        lines,
-        max(x for x, _ in places.values()) - min(x for x, _ in places.values()) + (0.9 if is_row else 1.6),
+        lines, max(x for x, _ in places.values()) - min(x for x, _ in places.values()) + (0.9 if is_row else 1.6)
     )
 
 
@@ -71,16 +67,14 @@ def block_diagram(diagram: Diagram) -> Picture | None:
         return _graph(logic)
     nodes = list(bottom_up(logic))
     drawable = all(
-        isinstance(node, Works | AllOf | AnyOf | AtLeast) and (node.inputs or isinstance(node, Works))
-        for node in nodes
+        isinstance(node, Works | AllOf | AnyOf | AtLeast) and (node.inputs or isinstance(node, Works)) for node in nodes
     )
     shared = sum(len(node.inputs) for node in nodes) >= len(nodes)
     if not drawable or shared or sum(isinstance(node, Works) for node in nodes) > _MOST_BLOCKS:
         return None
     piece = _piece(logic, diagram)
     return _picture(
-        [*piece.drawn(0, 0), rf"\draw (-0.3,0) -- (0,0) {_at((piece.width, 0))} -- ++(0.3,0);"],
-        piece.width + 0.6,
+        [*piece.drawn(0, 0), rf"\draw (-0.3,0) -- (0,0) {_at((piece.width, 0))} -- ++(0.3,0);"], piece.width + 0.6
     )
 
 
@@ -97,7 +91,8 @@ class _Piece:
 
     def drawn(self, x: float, y: float) -> list[str]:
         if not self.parts:
-            box = rf"\node[draw,fill=white,minimum height=5.5mm,minimum width={self.width - 0.4:.2f}cm] at {_at((x + self.width / 2, y))} {{{self.label}}};"
+            style = f"draw,fill=white,minimum height=5.5mm,minimum width={self.width - 0.4:.2f}cm"
+            box = _node(style, (x + self.width / 2, y), self.label)
             return [rf"\draw {_at((x, y))} -- {_at((x + self.width, y))};", box]
         lines: list[str] = []
         if not self.parallel:
@@ -110,22 +105,15 @@ class _Piece:
         for part in self.parts:
             level, start = top - part.height / 2, x + 0.2 + (inner - part.width) / 2
             top -= part.height
-            onward = (
-                f"-| {_at((end, y))}"
-                if self.need is None
-                else f"-- {_at((end, level))} -- {_at((end + 0.7, y))}"
-            )
+            onward = f"-| {_at((end, y))}" if self.need is None else f"-- {_at((end, level))} -- {_at((end + 0.7, y))}"
             lines.append(
                 rf"\draw {_at((x + 0.2, y))} |- {_at((start, level))} {_at((start + part.width, level))} {onward};"
             )
             lines += part.drawn(start, level)
-        lines.append(
-            rf"\draw {_at((x, y))} -- ++(0.2,0) {_at((end + 0.7 * (self.need is not None), y))} -- {_at((x + self.width, y))};"
-        )
+        join = end + 0.7 * (self.need is not None)
+        lines.append(rf"\draw {_at((x, y))} -- ++(0.2,0) {_at((join, y))} -- {_at((x + self.width, y))};")
         if self.need is not None:
-            lines.append(
-                rf"\node[circle,draw,fill=white,inner sep=1pt,font=\scriptsize] at {_at((end + 0.7, y))} {{{self.label}}};"
-            )
+            lines.append(_node(r"circle,draw,fill=white,inner sep=1pt,font=\scriptsize", (end + 0.7, y), self.label))
         return lines
 
 
@@ -161,27 +149,21 @@ def _graph(logic: Paths | Links) -> Picture | None:
         return None
     step = max(2.2, 0.19 * max(len(each) for edge in edges for each in edge) + 1.4)
     places = _layered(
-        edges if directed else [*edges, *((b, a) for a, b in edges)],
-        SOURCE if directed else edges[0][0],
-        step,
+        edges if directed else [*edges, *((b, a) for a, b in edges)], SOURCE if directed else edges[0][0], step
     )
     number = {node: place for place, node in enumerate(places)}
     lines = []
     for node, place in places.items():
         style = "" if node in (SOURCE, SINK) else "draw,minimum height=5.5mm,minimum width=8mm"
         if isinstance(logic, Links):
-            style = "circle,draw" + ",fill=black!15" * (node in logic.terminals)
-        lines.append(rf"\node[{style}] (n{number[node]}) at {_at(place)} {{{latex_text(node)}}};")
-    for place, (start, end) in enumerate(edges):
+            style = "circle,draw" + _SHADED * (node in logic.terminals)
+        lines.append(_node(style, place, latex_text(node), f"n{number[node]}"))
+    for index, (start, end) in enumerate(edges):
         (x, y), (other_x, other_y) = places[start], places[end]
         skips = (y == other_y and abs(x - other_x) > step * 1.5) or (x == other_x and abs(y - other_y) > 1.5)
-        bend = 40 * skips + 15 * (directed and (end, start) in edges) + 25 * edges[:place].count((start, end))
-        label = (
-            "" if directed else rf" node[pos=0.4,fill=white,inner sep=1.5pt] {{{latex_text(names[place])}}}"
-        )
-        lines.append(
-            rf"\draw{'[->]' * directed} (n{number[start]}) to[bend left={bend}]{label} (n{number[end]});"
-        )
+        bend = 40 * skips + 15 * (directed and (end, start) in edges) + 25 * edges[:index].count((start, end))
+        label = "" if directed else rf" node[pos=0.4,fill=white,inner sep=1.5pt] {{{latex_text(names[index])}}}"
+        lines.append(rf"\draw{'[->]' * directed} (n{number[start]}) to[bend left={bend}]{label} (n{number[end]});")
     return _picture(lines, max(x for x, _ in places.values()) + 2)
 
 
@@ -190,9 +172,7 @@ def _layered(
 ) -> Mapping[_Vertex, tuple[float, float]]:
     """Columns by distance from `start`."""
     layers, seen = [[start]], {start}
-    while fresh := list(
-        dict.fromkeys(b for a, b in edges if a in layers[-1] and b not in seen and b != SINK)
-    ):
+    while fresh := list(dict.fromkeys(b for a, b in edges if a in layers[-1] and b not in seen and b != SINK)):
         layers.append(fresh)
         seen.update(fresh)
     layers.append(list(dict.fromkeys(node for edge in edges for node in edge if node not in seen)))
@@ -201,6 +181,10 @@ def _layered(
         for column, layer in enumerate(layers)
         for row, node in enumerate(layer)
     }
+
+
+def _node(style: str, place: tuple[float, float], text: str, name: str = "") -> str:
+    return rf"\node[{style}]{f' ({name})' * bool(name)} at {_at(place)} {{{text}}};"
 
 
 def _at(place: tuple[float, float]) -> str:
