@@ -90,7 +90,8 @@ def test_hostile_names_stay_text(command, pdflatex, tmp_path):
     (tmp_path / "odd.toml").write_text(
         f"title = '{text}'\n[parameters]\nbusbar = {{ about = '{text}' }}\n[models.a_b]\nabout = '{text}'\n"
         f"edges = [['in', '{text}'], ['{text}', 'B'], ['B', 'out']]\ncomponents.B = {{ failure = 'é' }}\n"
-        f"components.'{text}' = {{ failure = 'busbar', repair = 'mu' }}\n[[claims]]\nid = '{text}'\nsays = 'mttf = 1'\nexpect = 'refuted'\n",
+        f"components.'{text}' = {{ failure = 'busbar', repair = 'mu' }}\n"
+        f"[[claims]]\nid = '{text}'\nsays = 'mttf = 1'\nexpect = 'refuted'\n",
         encoding="utf-8",
     )
     done = command("report", "odd.toml", "--pdf")
