@@ -6,13 +6,14 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from symrel.api.results import Check, Result
+    from symrel.api.results import Check, Estimate, Result
     from symrel.api.study import Study, assert_holds, check, load
     from symrel.api.system import System
     from symrel.errors import InputError, LimitError, SymrelError
 
 __all__ = [
     "Check",
+    "Estimate",
     "InputError",
     "LimitError",
     "Result",

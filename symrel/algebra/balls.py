@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
+from functools import lru_cache
 
 from flint import acb, acb_mat, arb, ctx, fmpq
 
 from symrel.algebra.form import Form
-from symrel.algebra.generators import Atom, Generator, Kind, Symbol, integration_variable
+from symrel.algebra.generators import BINDING, Atom, Certified, Generator, Kind, Symbol, bound_variable
 from symrel.algebra.lattice import Terms
+from symrel.algebra.quadrature import UNKNOWN, endless_sum, integral_from_zero
 from symrel.algebra.ratio import Ratio
 from symrel.algebra.ring import Polynomial
+from symrel.algebra.stretched import Stretched, stretched_terms
 
 FIRST_PRECISION = 128
 LAST_PRECISION = 1 << 14
@@ -22,6 +25,11 @@ def ball(number: Fraction | int) -> arb:
     return arb(fmpq(number.numerator, number.denominator))
 
 
+def exact(point: arb) -> Fraction:
+    mantissa, exponent = point.man_exp()
+    return Fraction(int(mantissa)) * Fraction(2) ** int(exponent)
+
+
 def enclose(form: Form, point: Mapping[Symbol, acb] | None = None) -> acb:
     """A ball that holds the value, at the current working precision."""
     return _Enclosure(point or {}).form(form)
@@ -29,12 +37,15 @@ def enclose(form: Form, point: Mapping[Symbol, acb] | None = None) -> acb:
 
 def enclosures(form: Form, bits: int = FIRST_PRECISION) -> Iterator[acb]:
     """Ever tighter balls around a constant. Each is to be used before the next is drawn."""
-    slow = any(atom.kind is Kind.INTEGRAL for atom in form.atoms)
+    slow = any(atom.kind in (*BINDING, Kind.CERTIFIED) for atom in form.atoms)
     last = max(_LAST_PRECISION_OF_INTEGRALS if slow else LAST_PRECISION, 4 * bits)
     while bits <= last:
         with ctx.workprec(bits):
             value = enclose(form)
         yield value
+        integrals = (atom for atom in form.atoms if atom.kind is Kind.INTEGRAL and not atom.symbols)
+        if not value.is_finite() and not all(_binding_constant(atom, bits).is_finite() for atom in integrals):
+            return  # the integrand is singular, and more digits would only take longer to say so
         bits *= 2
 
 
@@ -84,8 +95,10 @@ class _Enclosure:
     def _atom(self, atom: Atom) -> acb:
         if atom.kind is Kind.MODE:
             return self._flow(atom.arguments)[len(atom.arguments) - 2, atom.index]
-        if atom.kind is Kind.INTEGRAL:
-            return self._integral(atom)
+        if isinstance(atom, Certified):
+            return atom.compute()
+        if atom.kind in BINDING:
+            return self._binding(atom) if atom.symbols else _binding_constant(atom, ctx.prec)
         argument = self.form(atom.arguments[0])
         match atom.kind:
             case Kind.SQRT:
@@ -113,15 +126,58 @@ class _Enclosure:
             self.flows[arguments] = matrix.exp()
         return self.flows[arguments]
 
-    def _integral(self, atom: Atom) -> acb:
-        integrand, *bounds = atom.arguments
-        variable = integration_variable(atom.index)
+    def _binding(self, atom: Atom) -> acb:
+        function, variable = atom.arguments[0], bound_variable(atom.index)
+        bounds = [self.form(each) for each in atom.arguments[1:]]
 
         def at(place: acb, analytic: bool) -> acb:
-            return _Enclosure({**self.point, variable: place}, analytic or self.analytic).form(integrand)
+            return _Enclosure({**self.point, variable: place}, analytic or self.analytic).form(function)
 
-        lower, upper = (self.form(bound) for bound in bounds)
-        return acb.integral(at, lower, upper)
+        if atom.kind is Kind.ZERO:
+            return _zero(lambda place: at(acb(place), False).real, bounds[0].real, bounds[1].real)
+        terms = stretched_terms(function, variable) if atom.kind is Kind.SUM or not atom.arguments[1] else None
+        if terms is not None:
+            return sum((self.form(each.constant) * self._stretched(atom.kind, each, bounds) for each in terms), acb(0))
+        if atom.kind is Kind.SUM or len(bounds) < 2:
+            return UNKNOWN
+        return acb.integral(at, bounds[0], bounds[1], eval_limit=100 * ctx.prec)
+
+    def _stretched(self, kind: Kind, term: Stretched, bounds: list[acb]) -> acb:
+        power, *shapes = (self.form(each) for each in (term.power, *(shape for _, shape in term.decays)))
+        if not all(each.imag.is_zero() for each in (power, *shapes)):
+            return UNKNOWN
+        decays = [(self.form(rate), shape.real) for (rate, _), shape in zip(term.decays, shapes, strict=True)]
+        if kind is Kind.SUM:
+            return UNKNOWN if term.power else endless_sum(decays, *bounds)
+        return integral_from_zero(power.real, decays, bounds[1] if bounds[1:] else None)
+
+
+@lru_cache(maxsize=256)
+def _binding_constant(atom: Atom, bits: int) -> acb:
+    with ctx.workprec(bits):
+        return _Enclosure({})._binding(atom)
+
+
+def _zero(function: Callable[[arb], arb], low: arb, high: arb) -> acb:
+    """Narrow a change of sign by the Illinois rule, until the precision hides the sign."""
+    whole, low, high = low.union(high), low.upper(), high.lower()
+    below, above = function(low), function(high)
+    if not below * above < 0:
+        return acb(whole)
+    for step in range(ctx.prec):
+        place = (((low * above - high * below) / (above - below)) if step % 8 < 7 else (low + high) / 2).mid()
+        value = function(place) if low < place < high else arb(0)
+        if value * below > 0:
+            low, below, above = place, value, above / 2
+        elif value * above > 0:
+            high, above, below = place, value, below / 2
+        else:
+            break
+    for bits in range(ctx.prec, 0, -8):  # the last guess may be far better than the bracket
+        ends = [(place * (1 + side * arb(2) ** -bits)).mid() for side in (-1, 1)]
+        if all(low <= end <= high for end in ends) and function(ends[0]) * function(ends[1]) < 0:
+            return acb(ends[0].union(ends[1]))
+    return acb(low.union(high))
 
 
 def _polynomial(polynomial: Polynomial, values: list[acb]) -> acb:

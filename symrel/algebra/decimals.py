@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import decimal
 from decimal import Decimal
-from fractions import Fraction
 
 from flint import arb, ctx
 
-from symrel.algebra.balls import FIRST_PRECISION, enclosures
+from symrel.algebra.balls import FIRST_PRECISION, enclosures, exact
 from symrel.algebra.form import Form
 from symrel.errors import UndecidedError, UndefinedError
 
@@ -29,7 +28,7 @@ def rounded(constant: Form, digits: int) -> Decimal:
             if abs(shift) > decimal.MAX_EMAX // 2:
                 raise UndecidedError("the value is too far from 1 to be written as a decimal")
             scaled = value.real / arb(10) ** shift
-            ends = [_exact(scaled.lower()), _exact(scaled.upper())]
+            ends = [exact(scaled.lower()), exact(scaled.upper())]
         low, high = (context.divide(Decimal(end.numerator), Decimal(end.denominator)) for end in ends)
         if low == high:
             return context.scaleb(low.quantize(Decimal(1).scaleb(low.adjusted() + 1 - digits), context=context), shift)
@@ -40,8 +39,3 @@ def decimal_text(constant: Form, digits: int) -> str:
     """As `rounded`, written plainly where that is short and otherwise with an exponent."""
     value = rounded(constant, digits)
     return f"{value:f}" if -5 < value.adjusted() < max(digits, 6) else f"{value:e}"
-
-
-def _exact(point: arb) -> Fraction:
-    mantissa, exponent = point.man_exp()
-    return Fraction(int(mantissa)) * Fraction(2) ** int(exponent)

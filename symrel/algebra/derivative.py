@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from symrel.algebra.form import Form
-from symrel.algebra.generators import Atom, Generator, Kind, Symbol, integration_variable
+from symrel.algebra.generators import Atom, Generator, Kind, Symbol, bound_variable
 from symrel.algebra.inversion import ROOT, mode_transform, residue_sum
 from symrel.algebra.lattice import Terms
 from symrel.algebra.ratio import ONE, Ratio
-from symrel.algebra.substitution import integral_atom, substitute
+from symrel.algebra.substitution import binding_atom, substitute
 from symrel.errors import UndecidedError
 
 
@@ -50,9 +50,9 @@ def _of_generator(generator: Generator, variable: Symbol) -> Form:
 
 def _of_mode(mode: Atom, variable: Symbol) -> Form:
     time, transform = mode.arguments[0], mode_transform(mode)
-    through_time = derivative(time, variable) * residue_sum(transform * Ratio.of(ROOT), ROOT, time)
+    through_time = derivative(time, variable) * residue_sum(transform * Ratio.of(ROOT), ROOT, time, radicals=False)
     return through_time + Form.sum(
-        _of_generator(each, variable) * residue_sum(transform.derivative(each), ROOT, time)
+        _of_generator(each, variable) * residue_sum(transform.derivative(each), ROOT, time, radicals=False)
         for each in transform.ring.generators
         if variable in each.symbols
     )
@@ -61,10 +61,10 @@ def _of_mode(mode: Atom, variable: Symbol) -> Form:
 def _of_integral(integral: Atom, variable: Symbol) -> Form:
     """Leibniz's rule."""
     integrand, *bounds = integral.arguments
-    bound = integration_variable(integral.index)
+    bound = bound_variable(integral.index)
     ends = (
         sign * derivative(end, variable) * substitute(integrand, {bound: end})
         for sign, end in zip((-1, 1), bounds, strict=False)
         if variable in end.symbols
     )
-    return Form.sum([integral_atom(derivative(integrand, variable), bound, tuple(bounds)), *ends])
+    return Form.sum([binding_atom(Kind.INTEGRAL, derivative(integrand, variable), bound, tuple(bounds)), *ends])

@@ -7,7 +7,7 @@ where atoms are related, so a refutation rests on numbers and never on a form be
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property
 
@@ -18,6 +18,7 @@ from symrel.errors import UndefinedError
 
 _UNIT: Terms = {ZERO: ONE}
 _LARGEST_CANCELLED_DEGREE = 400
+_FEW_PRODUCTS = 100
 
 
 class Form:
@@ -34,6 +35,12 @@ class Form:
         ratio = Ratio.of(value)
         held = [atom for atom in ratio.ring.atoms if atom.kind is Kind.HELD]
         if held:
+            inner = [atom.arguments[0] for atom in held]
+            lattice = _lattice_for(inner) if ratio.size > 8 and not _has_roots([ratio]) else None
+            if lattice is not None:
+                return _from_lattice(
+                    ratio.replace(dict(zip(held, (_on(lattice, each) for each in inner), strict=True))), lattice
+                )
             return _released(ratio.numerator, held) / _released(ratio.denominator, held)
         ratio = _rationalised(ratio)
         return Form({ZERO: ratio} if ratio else {})
@@ -145,6 +152,8 @@ class Form:
             return self or other
         if self.bottom == other.bottom:
             return _quotient(_collected([*self.top.items(), *other.top.items()]), self.bottom)
+        if (quick := _as_ratios(Ratio.__add__, self, other)) is not None:
+            return quick
         crossed = [*_product(self.top, other.bottom).items(), *_product(other.top, self.bottom).items()]
         return _quotient(_collected(crossed), _product(self.bottom, other.bottom))
 
@@ -158,6 +167,8 @@ class Form:
 
     def __mul__(self, other: Form | Ratio | Fraction | int) -> Form:
         other = Form.of(other)
+        if (quick := _as_ratios(Ratio.__mul__, self, other)) is not None:
+            return quick
         return _quotient(_product(self.top, other.top), _product(self.bottom, other.bottom))
 
     __rmul__ = __mul__
@@ -166,6 +177,8 @@ class Form:
         other = Form.of(other)
         if other.ratio:
             return self * other.ratio**-1
+        if other and (quick := _as_ratios(Ratio.__truediv__, self, other)) is not None:
+            return quick
         return _quotient(_product(self.top, other.bottom), _product(self.bottom, other.top))
 
     def __rtruediv__(self, other: Fraction | int) -> Form:
@@ -201,18 +214,47 @@ def _product(first: Terms, second: Terms) -> Terms:
     return _collected((a + b, c * d) for a, c in first.items() for b, d in second.items())
 
 
-def _quotient(top: Terms, bottom: Terms) -> Form:
+def _as_ratios(operation: Callable[[Ratio, Ratio], Ratio], first: Form, second: Form) -> Form | None:
+    """Long forms are combined inside FLINT, which also cancels before it multiplies out."""
+    if (len(first.top) + len(first.bottom)) * (len(second.top) + len(second.bottom)) < _FEW_PRODUCTS:
+        return None
+    lattice = _lattice_for([first, second])
+    return None if lattice is None else _from_lattice(operation(_on(lattice, first), _on(lattice, second)), lattice)
+
+
+def _lattice_for(forms: list[Form]) -> Lattice | None:
+    if _has_roots(part for form in forms for part in form.parts):
+        return None
+    lattice = Lattice(exponent for form in forms for exponent in (*form.top, *form.bottom))
+    return lattice if lattice.degree <= _LARGEST_CANCELLED_DEGREE else None
+
+
+def _has_roots(ratios: Iterable[Ratio]) -> bool:
+    return any(atom.kind is Kind.SQRT for ratio in ratios for atom in ratio.ring.atoms)
+
+
+def _on(lattice: Lattice, form: Form) -> Ratio:
+    return lattice.ratio(form.top) / lattice.ratio(form.bottom)
+
+
+def _from_lattice(ratio: Ratio, lattice: Lattice) -> Form:
+    return _quotient(lattice.terms(ratio.numerator), lattice.terms(ratio.denominator), is_cancelled=True)
+
+
+def _quotient(top: Terms, bottom: Terms, is_cancelled: bool = False) -> Form:
     if bottom is _UNIT:
         return Form(top)
     if not bottom:
         raise UndefinedError("division by zero")
     if not top:
         return Form({})
-    if len(bottom) > 1 and len(top) > 1:
+    if len(bottom) > 1 and len(top) > 1 and not is_cancelled:
         lattice = Lattice([*top, *bottom])
         if lattice.degree <= _LARGEST_CANCELLED_DEGREE:
             cancelled = lattice.ratio(top) / lattice.ratio(bottom)
             top, bottom = lattice.terms(cancelled.numerator), lattice.terms(cancelled.denominator)
+        elif len(top) * len(bottom) > _FEW_PRODUCTS and not Form(top, bottom).symbols:
+            return Form.of(Atom(Kind.PACKED, (Form(top, bottom),)))
     pivot = ZERO if ZERO in bottom else min(bottom, key=repr)
     scale = bottom[pivot] ** -1
     # Coefficients below the bar stay polynomials, or the form would have poles that the function lacks.

@@ -9,7 +9,7 @@ from flint import fmpz
 
 from symrel.algebra.form import Form
 from symrel.algebra.generators import Atom, Kind
-from symrel.algebra.ratio import ONE, ZERO, Ratio
+from symrel.algebra.ratio import ONE, Ratio, total
 from symrel.errors import LimitError, UndefinedError
 
 LARGEST_POWER = 100_000
@@ -21,7 +21,7 @@ IMAGINARY_UNIT = Atom(Kind.SQRT, (Form.of(-1),))
 
 def exp(exponent: Form) -> Form:
     """e to that power. Whole and half multiples of a logarithm come out as powers."""
-    rest, factor = exponent.held, Form.of(1)
+    rest, factor = _exponentials_held(exponent), Form.of(1)
     for atom in rest.ring.atoms:
         if atom.kind is Kind.LOG and rest.degrees(atom) == (1, 0):
             multiple = _constant_term(rest.coefficients(atom)[1])
@@ -142,6 +142,12 @@ def binomial(count: Form, chosen: Form) -> Form:
     return gamma(count + 1) / (gamma(chosen + 1) * gamma(count - chosen + 1))
 
 
+def _exponentials_held(form: Form) -> Ratio:
+    """Each exponential as one variable, so that a factor such as time stays in sight."""
+    top = total(coefficient * Form({exponent: ONE}).held for exponent, coefficient in form.top.items())
+    return top / form.denominator.held
+
+
 def _check_power(base: Form, exponent: int) -> None:
     size = 0
     if exponent <= LARGEST_POWER:
@@ -165,9 +171,9 @@ def _log_atom(argument: Form) -> Form:
 
 
 def _constant_term(ratio: Ratio) -> Fraction:
-    if not ratio.bottom.is_constant():
-        return Fraction(0)
-    return ratio.replace(dict.fromkeys(ratio.ring.generators, ZERO)).number or Fraction(0)
+    """Adding a number to the ratio adds it to this. For a polynomial it is the term with no variable."""
+    last = len(ratio.bottom) - 1
+    return Fraction(int(ratio.top.to_dict().get(ratio.bottom.monomial(last), 0)), int(ratio.bottom.coefficient(last)))
 
 
 def _positive_factors(ratio: Ratio) -> tuple[list[tuple[Ratio, int]], Ratio]:

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+import itertools
 import re
+from collections.abc import Callable
 from enum import StrEnum
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from flint import acb
+
     from symrel.algebra.form import Form
 
 
@@ -60,9 +64,21 @@ class Kind(StrEnum):
     """The inverse Laplace transform of s^index / P(s). Arguments: the time, then the coefficients of the
     monic, irreducible P below its leading one, lowest first."""
     INTEGRAL = "integral"
-    """Arguments: integrand, lower bound, upper bound."""
+    """Arguments: integrand, lower bound and, unless it is infinite, upper bound."""
+    SUM = "sum"
+    """f(start) + f(start + step) + ... without end. Arguments: f, start, step."""
+    ZERO = "root"
+    """The one zero of f between two rational bounds, where f changes sign. Arguments: f and the bounds."""
+    CERTIFIED = "certified"
+    """A constant with no closed form; see `Certified`."""
+    PACKED = "packed"
+    """A long constant that cannot be cancelled, kept as one variable so that it stops swelling."""
     HELD = "held"
     """Any form, standing in as one variable where only polynomials will do."""
+
+
+BINDING = (Kind.INTEGRAL, Kind.SUM, Kind.ZERO)
+"""The first argument of these is a function of the bound variable that their index names."""
 
 
 class Atom(Generator):
@@ -79,8 +95,8 @@ class Atom(Generator):
         self.key = (depth + 1, f"{kind}{index or ''}{arguments!r}")
         self._hash = hash(self.key)
         self.symbols = frozenset().union(*(form.symbols for form in arguments))
-        if kind is Kind.INTEGRAL:
-            self.symbols -= {integration_variable(index)}
+        if kind in BINDING:
+            self.symbols -= {bound_variable(index)}
 
     def __reduce__(self) -> tuple[type[Atom], tuple[Kind, tuple[Form, ...], int, bool]]:
         return Atom, (self.kind, self.arguments, self.index, self.positive)
@@ -89,8 +105,20 @@ class Atom(Generator):
         return self.key[1]
 
 
-def integration_variable(index: int) -> Symbol:
-    """The bound variable of the integral atom with that index. No user's name starts with '#'."""
+class Certified(Atom):
+    """A real constant that `compute` encloses at the working precision. `source` says how to write it."""
+
+    __slots__ = ("compute", "source")
+    _serials = itertools.count()
+
+    def __init__(self, compute: Callable[[], acb], source: object = None) -> None:
+        super().__init__(Kind.CERTIFIED, (), next(self._serials))
+        self.compute = compute
+        self.source = source
+
+
+def bound_variable(index: int) -> Symbol:
+    """The bound variable of the atom with that index. No user's name starts with '#'."""
     return Symbol(f"#x{index}")
 
 

@@ -12,7 +12,7 @@ from symrel.errors import UndecidedError, UndefinedError
 ROOT = Symbol("#root")
 
 
-def inverse_laplace(transform: Form, variable: Symbol, time: Form) -> Form:
+def inverse_laplace(transform: Form, variable: Symbol, time: Form, radicals: bool = True) -> Form:
     """The function, at `time`, whose Laplace transform is a proper rational function of `variable`."""
     if any(variable in part.symbols for part in (*transform.top, *transform.bottom)) or any(
         variable in atom.symbols for atom in transform.atoms
@@ -24,13 +24,16 @@ def inverse_laplace(transform: Form, variable: Symbol, time: Form) -> Form:
         above, below = coefficient.degrees(variable)
         if above >= below:
             raise UndefinedError(f"no function has this transform: it does not vanish as {variable.name} grows")
-    inverses = (Form({key: ONE}) * residue_sum(each, variable, time) for key, each in transform.top.items())
+    inverses = (Form({key: ONE}) * residue_sum(each, variable, time, radicals) for key, each in transform.top.items())
     return Form.sum(inverses) / transform.denominator
 
 
-def residue_sum(transform: Ratio, variable: Symbol, time: Form) -> Form:
-    """The sum of the residues of transform * exp(variable * time) at all poles."""
-    return Form.sum(_inverted(each, variable, time) for each in partial_fractions(transform, variable)[1])
+def residue_sum(transform: Ratio, variable: Symbol, time: Form, radicals: bool = True) -> Form:
+    """The sum of the residues of transform * exp(variable * time) at all poles.
+
+    Without `radicals` a quadratic too gives a sum over roots, which does not swell when it is divided by.
+    """
+    return Form.sum(_inverted(each, variable, time, radicals) for each in partial_fractions(transform, variable)[1])
 
 
 def root_sum(polynomial: Ratio, variable: Symbol, summand: Form) -> Form:
@@ -48,7 +51,7 @@ def root_sum(polynomial: Ratio, variable: Symbol, summand: Form) -> Form:
             slope = exponent.derivative(variable)
             weight = Modulus(factor, variable).reduce(coefficient * factor.derivative(variable) * count)
             shift = exp(Form.of(exponent - slope * Ratio.of(variable)))
-            terms.append(shift * _inverted(PartialFraction(weight, factor, 1), variable, Form.of(slope)))
+            terms.append(shift * _inverted(PartialFraction(weight, factor, 1), variable, Form.of(slope), False))
     return Form.sum(terms) / summand.denominator
 
 
@@ -61,7 +64,7 @@ def mode_transform(mode: Atom) -> Ratio:
     return Ratio.of(ROOT) ** mode.index / mode_polynomial(mode)
 
 
-def _inverted(fraction: PartialFraction, variable: Symbol, time: Form) -> Form:
+def _inverted(fraction: PartialFraction, variable: Symbol, time: Form, radicals: bool) -> Form:
     if not fraction.numerator:
         return Form.of(0)
     *lower, leading = fraction.factor.coefficients(variable)
@@ -69,12 +72,12 @@ def _inverted(fraction: PartialFraction, variable: Symbol, time: Form) -> Form:
         return _inverted_at_pole(fraction, variable, -lower[0] / leading, leading, time)
     if fraction.multiplicity > 1:
         inner, rest = lower_multiplicity(fraction, variable)
-        return _inverted(rest, variable, time) - time * _inverted(inner, variable, time)
+        return _inverted(rest, variable, time, radicals) - time * _inverted(inner, variable, time, radicals)
     weights = (fraction.numerator / leading).coefficients(variable)
     monic = [Form.of(coefficient / leading) for coefficient in lower]
     if not time:
         return Form.of(weights[-1] if len(weights) == len(lower) else 0)
-    if len(lower) == 2:
+    if len(lower) == 2 and radicals:
         return _inverted_quadratic([Form.of(weight) for weight in weights], monic, time)
     modes = (Ratio.of(Atom(Kind.MODE, (time, *monic), index)) for index in range(len(weights)))
     return Form.sum(Form.of(weight * mode) for weight, mode in zip(weights, modes, strict=True))

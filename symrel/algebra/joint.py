@@ -14,6 +14,7 @@ from dataclasses import dataclass
 from symrel.algebra.asymptotics import SMALL
 from symrel.algebra.balls import is_certainly_nonzero
 from symrel.algebra.form import Form
+from symrel.algebra.functions import exp
 from symrel.algebra.generators import Symbol
 from symrel.algebra.infinity import Extended, Infinity
 from symrel.algebra.limits import Limit, approach, limit_along
@@ -181,6 +182,7 @@ class _Corner:
         for orders in dict.fromkeys([*hints, *grid, *lopsided]):
             yield from (self._straight(orders, shift) for shift in (0, 1))
         yield from self._hugging_courses()
+        yield from (self._straight((1,) * count) | {each: exp(-1 / Form.of(SMALL))} for each in self.variables)
 
     def _hugging_courses(self) -> Iterator[dict[Symbol, Form]]:
         """Paths that close in on a curve on which a denominator vanishes."""

@@ -6,7 +6,8 @@ import math
 from collections.abc import Iterable, Mapping
 
 from symrel.algebra.generators import Symbol
-from symrel.algebra.ratio import ONE, Ratio, common_ring, over_common_denominator, total
+from symrel.algebra.ratio import Ratio, common_ring, over_common_denominator, total
+from symrel.algebra.ring import Polynomial, ring_of
 
 Terms = dict[Ratio, Ratio]
 """The sum of coefficient * exp(exponent), as {exponent: coefficient}."""
@@ -37,7 +38,25 @@ class Lattice:
         return max((abs(power) for powers in self.powers.values() for power in powers), default=0)
 
     def ratio(self, terms: Mapping[Ratio, Ratio]) -> Ratio:
-        return total(coefficient * self._monomial(exponent) for exponent, coefficient in terms.items())
+        ring = ring_of((*common_ring(terms.values()).generators, *self.variables))
+        tops, bottom = over_common_denominator(list(terms.values()), ring)
+        places = [ring.position[variable] for variable in self.variables]
+        lowest = (
+            [min(0, *column) for column in zip(*(self.powers[each] for each in terms), strict=True)]
+            if terms
+            else [0] * len(places)
+        )
+
+        def monomial(powers: Iterable[int]) -> Polynomial:
+            vector = [0] * len(ring.generators)
+            for place, power, low in zip(places, powers, lowest, strict=True):
+                vector[place] = power - low
+            return ring.context.term(exp_vec=tuple(vector))
+
+        level = [top * monomial(self.powers[each]) for each, top in zip(terms, tops, strict=True)] or [bottom * 0]
+        while len(level) > 1:
+            level = [a + b for a, b in zip(level[::2], level[1::2], strict=False)] + level[len(level) // 2 * 2 :]
+        return Ratio(ring, level[0], bottom * monomial([0] * len(places)))
 
     def terms(self, polynomial: Ratio) -> Terms:
         """The way back from `ratio`, for a polynomial in the variables."""
@@ -45,7 +64,3 @@ class Lattice:
             -total(rate * power for rate, power in zip(self.rates, powers, strict=True)): coefficient
             for powers, coefficient in polynomial.collect(self.variables).items()
         }
-
-    def _monomial(self, exponent: Ratio) -> Ratio:
-        pairs = zip(self.variables, self.powers[exponent], strict=True)
-        return math.prod((Ratio.of(variable) ** power for variable, power in pairs if power), start=ONE)

@@ -73,14 +73,16 @@ def substitute_or_approach(form: Form, values: Mapping[Symbol, Form], region: Re
     try:
         return substitute(form, values)
     except UndefinedError as error:
-        # Two unlike paths must agree, or the singularity is not removable.
-        found = [
-            limit_along(
-                form, {s: values[s] + Form.of(SMALL) * (base**k + k) for k, s in enumerate(sorted(values), 1)}, region
-            ).value
-            for base in (2, 5)
+        # Unlike paths must agree, and from below too where there is room, or the singularity is not removable.
+        paths = [
+            {
+                s: values[s] + Form.of(SMALL) * (base**k + k) * (side if values[s] else 1)
+                for k, s in enumerate(sorted(values), 1)
+            }
+            for base, side in ((2, 1), (5, 1), (2, -1))
         ]
-        if isinstance(found[0], Infinity) or found[0] != found[1]:
+        found = [limit_along(form, path, region).value for path in paths[: 2 + (paths[2] != paths[0])]]
+        if isinstance(found[0], Infinity) or any(each != found[0] for each in found):
             raise error from None
         return found[0]
 

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import contextlib
+from collections.abc import Iterable
+from functools import cmp_to_key
+
 from symrel.algebra.balls import constant_sign
 from symrel.algebra.form import Form
 from symrel.algebra.generators import Atom, Generator, Kind
 from symrel.algebra.ratio import Ratio
-from symrel.algebra.region import Condition, Interval, Region
-from symrel.errors import UndecidedError
+from symrel.algebra.region import Condition, Interval, Region, value_at
+from symrel.errors import UndecidedError, UndefinedError
 
 _LARGEST_FACTORED = 2000
 
@@ -43,6 +47,7 @@ def sign(form: Form, region: Region) -> int | None:
     found = quick_sign(form, region)
     if found is not None or not is_real(form, region):
         return found
+    seen = _sampled_signs(form, region)
     interior = Region(
         {symbol: Interval(each.low, each.high) for symbol, each in region.bounds.items()},
         region.conditions
@@ -53,7 +58,7 @@ def sign(form: Form, region: Region) -> int | None:
         ),
     )
     for candidate, opposite in ((1, "<="), (-1, ">=")):
-        if is_empty(interior.where(Condition(form, opposite))):
+        if -candidate not in seen and is_empty(interior.where(Condition(form, opposite))):
             return candidate
     return None
 
@@ -63,6 +68,25 @@ def required_sign(form: Form, region: Region) -> int:
     if found is None:
         raise SignNeededError(form)
     return found
+
+
+def is_at_most(first: Form, second: Form, region: Region) -> bool:
+    """Which of two comes first, where either answer will do for a tie."""
+    gap = second - first
+    found = quick_sign(gap, region)
+    if found is not None:
+        return found >= 0
+    for answer, opposite in ((True, "<"), (False, ">")):
+        if is_real(gap, region) and is_empty(region.where(Condition(gap, opposite))):
+            return answer
+    raise SignNeededError(gap)
+
+
+def in_order(forms: Iterable[Form], region: Region) -> list[Form]:
+    def compared(first: Form, second: Form) -> int:
+        return -1 if is_at_most(first, second, region) else 1
+
+    return sorted(forms, key=cmp_to_key(compared))
 
 
 def real_part_sign(form: Form, region: Region) -> int | None:
@@ -88,6 +112,17 @@ def is_empty(region: Region) -> bool:
 def is_real(form: Form, region: Region) -> bool:
     """Whether no square root or logarithm in it is proved to meet a negative argument."""
     return all(_is_real_atom(atom, region) for atom in form.atoms)
+
+
+def _sampled_signs(form: Form, region: Region) -> set[int | None]:
+    """A few points often show both signs, and spare the solver."""
+    seen = set()
+    for point in region.samples(form.symbols, 16) if form.ratio is not None and not form.atoms else ():
+        with contextlib.suppress(UndefinedError):
+            seen.add(constant_sign(value_at(form, point)))
+        if {1, -1} <= seen:
+            break
+    return seen
 
 
 def _is_real_atom(atom: Atom, region: Region) -> bool:

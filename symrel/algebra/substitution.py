@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 
 from symrel.algebra import functions
 from symrel.algebra.form import Form
-from symrel.algebra.generators import Atom, Generator, Kind, Symbol, integration_variable
+from symrel.algebra.generators import BINDING, Atom, Generator, Kind, Symbol, bound_variable
 from symrel.algebra.inversion import ROOT, residue_sum
 from symrel.algebra.lattice import Terms
 from symrel.algebra.ratio import ONE, Ratio
@@ -58,21 +58,21 @@ def replace_generators(form: Form, images: Mapping[Generator, Form]) -> Form:
     return replaced(form.top) if form.is_sum else replaced(form.top) / replaced(form.bottom)
 
 
-def integral_atom(integrand: Form, variable: Symbol, bounds: tuple[Form, ...]) -> Form:
-    """An integral left as it is, between two finite bounds."""
-    if not integrand or bounds[0] == bounds[1]:
+def binding_atom(kind: Kind, function: Form, variable: Symbol, others: tuple[Form, ...]) -> Form:
+    """An integral, a sum or a zero of `function`, left as it is."""
+    if not function or (kind is Kind.INTEGRAL and others[:1] == others[1:]):
         return Form.of(0)
-    inner = (atom for form in (integrand, *bounds) for atom in form.atoms if atom.kind is Kind.INTEGRAL)
+    inner = (atom for form in (function, *others) for atom in form.atoms if atom.kind in BINDING)
     index = 1 + max((atom.index for atom in inner), default=0)
-    renamed = substitute(integrand, {variable: Form.of(integration_variable(index))})
-    return Form.of(Atom(Kind.INTEGRAL, (renamed, *bounds), index))
+    renamed = substitute(function, {variable: Form.of(bound_variable(index))})
+    return Form.of(Atom(kind, (renamed, *others), index))
 
 
 def _rebuilt(atom: Atom, values: Mapping[Symbol, Form]) -> Form:
-    if atom.kind is Kind.INTEGRAL:
+    if atom.kind in BINDING:
         variable = Symbol(f"#rebuilt{atom.key[0]}")
-        integrand = substitute(atom.arguments[0], {**values, integration_variable(atom.index): Form.of(variable)})
-        return integral_atom(integrand, variable, tuple(substitute(each, values) for each in atom.arguments[1:]))
+        function = substitute(atom.arguments[0], {**values, bound_variable(atom.index): Form.of(variable)})
+        return binding_atom(atom.kind, function, variable, tuple(substitute(x, values) for x in atom.arguments[1:]))
     arguments = [substitute(argument, values) for argument in atom.arguments]
     if atom.kind is not Kind.MODE:
         return _UNARY[atom.kind](arguments[0])
@@ -80,7 +80,7 @@ def _rebuilt(atom: Atom, values: Mapping[Symbol, Form]) -> Form:
     if time and tuple(coefficients) == atom.arguments[1:]:
         return Form.of(Atom(Kind.MODE, tuple(arguments), atom.index))
     polynomial = polynomial_in(ROOT, [*(coefficient.held for coefficient in coefficients), ONE])
-    return residue_sum(Ratio.of(ROOT) ** atom.index / polynomial, ROOT, time)
+    return residue_sum(Ratio.of(ROOT) ** atom.index / polynomial, ROOT, time, radicals=len(coefficients) > 2)
 
 
 def _without_powers_of_zero(terms: Terms, logarithms: set[Atom], values: Mapping[Symbol, Form]) -> Form:

@@ -2,17 +2,23 @@
 
 from __future__ import annotations
 
+import contextlib
+
 from symrel.algebra.asymptotics import SMALL
 from symrel.algebra.form import Form
 from symrel.algebra.functions import binomial, exp
-from symrel.algebra.generators import Symbol
+from symrel.algebra.generators import Kind, Symbol
 from symrel.algebra.infinity import Extended, Infinity
 from symrel.algebra.laplace import Term, terms_in
 from symrel.algebra.limits import limit_along
 from symrel.algebra.ratio import Ratio
 from symrel.algebra.region import Region
-from symrel.algebra.substitution import substitute
+from symrel.algebra.signs import sign
+from symrel.algebra.stretched import stretched_terms
+from symrel.algebra.substitution import binding_atom, substitute
 from symrel.errors import UndecidedError
+
+_COUNT, _PLACE = Symbol("#count"), Symbol("#place")
 
 
 def closed_sum(summand: Form, index: Symbol, first: Form, last: Extended, region: Region) -> Extended:
@@ -23,6 +29,34 @@ def closed_sum(summand: Form, index: Symbol, first: Form, last: Extended, region
         return substitute(primitive, {index: last + 1}) - start
     end = limit_along(primitive, {index: 1 / Form.of(SMALL)}, region).value
     return end if isinstance(end, Infinity) else end - start
+
+
+def sum_over_steps(function: Form, variable: Symbol, start: Form, step: Form, region: Region) -> Extended:
+    """f(start) + f(start + step) + ...: closed for an exponential polynomial, and else an exact atom."""
+    try:
+        list(terms_in(function, variable))
+    except UndecidedError:
+        terms = stretched_terms(function, variable) or ()
+        positive = [step, *(each for term in terms for pair in term.decays for each in pair)]
+        decaying = terms and all(term.decays and not term.power for term in terms)
+        if not decaying or any(sign(each, region) != 1 for each in positive) or sign(start, region) not in (0, 1):
+            raise UndecidedError("symrel knows no closed form for this sum") from None
+        return binding_atom(Kind.SUM, function, variable, (start, step))
+    summand = substitute(function, {variable: start + step * Ratio.of(_COUNT)})
+    return closed_sum(summand, _COUNT, Form.of(0), Infinity(), region)
+
+
+def endless_sum_atom(summand: Form, index: Symbol, first: Form, region: Region) -> Extended | None:
+    """The sum from `first` on, if the summand is a decaying function of some a + b k that it shows."""
+    exponents = [part for exponent in summand.top for part in Form.of(exponent).parts]
+    inner = [part for atom in summand.atoms for argument in atom.arguments for part in argument.parts]
+    for factor in dict.fromkeys(each for part in (*exponents, *inner) if part for each, _ in part.factors()[1]):
+        if factor.degrees(index) == (1, 0) and not any(index in atom.symbols for atom in factor.ring.atoms):
+            offset, step = map(Form.of, factor.coefficients(index))
+            function = substitute(summand, {index: (Form.of(_PLACE) - offset) / step})
+            with contextlib.suppress(UndecidedError):
+                return sum_over_steps(function, _PLACE, offset + step * first, step, region)
+    return None
 
 
 def _antidifference(term: Term, index: Symbol) -> Form:

@@ -6,12 +6,14 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
+from symrel.errors import LimitError
 from symrel.formula.plain import plain
 from symrel.render.mathematics import latex
 from symrel.render.notation import Notation
 from symrel.render.results import outcome_data
-from symrel.render.terminal import derivation_text, outcome_text
+from symrel.render.terminal import derivation_text, opinion_text, outcome_text
 from symrel.solve.derivation import Derivation
+from symrel.solve.second_opinion import Opinion
 from symrel.verify.outcome import Outcome
 
 
@@ -30,10 +32,17 @@ class Result:
 
     @cached_property
     def expr(self) -> Any:
-        """The formula as a SymPy expression or matrix, in the user's own symbols."""
-        from symrel.formula.sympy_bridge import to_sympy  # SymPy is slow to load
+        """The formula as a SymPy expression or matrix, in the user's own symbols. A certified number is a Float."""
+        from symrel.formula import sympy_bridge  # SymPy is slow to load
 
-        return to_sympy(self._derivation.expression, self._symbols)
+        derivation = self._derivation
+        if derivation.is_sets:
+            return sympy_bridge.to_sets(derivation.expression, self._symbols)
+        if sympy_bridge.is_convertible(derivation.expression):
+            return sympy_bridge.to_sympy(derivation.expression, self._symbols)
+        if self.value is None:
+            raise LimitError("SymPy has no way to write this result", "Use its text, or give each parameter a value.")
+        return sympy_bridge.to_float(self.value, derivation.query.digits)
 
     @property
     def text(self) -> str:
@@ -78,3 +87,16 @@ class Check:
 
     def __repr__(self) -> str:
         return outcome_text(self._outcome)
+
+
+class Estimate:
+    """A simulated value, with the ends of its 95 % confidence interval."""
+
+    def __init__(self, opinion: Opinion) -> None:
+        self._opinion = opinion
+        self.value: float = opinion.estimate.mean
+        self.interval: tuple[float, float] = (opinion.estimate.low, opinion.estimate.high)
+        self.method: str = opinion.estimate.method
+
+    def __repr__(self) -> str:
+        return opinion_text(self._opinion)

@@ -10,15 +10,16 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from symrel.api.results import Check, Result
+from symrel.api.results import Check, Estimate, Result
 from symrel.api.workers import check_all, run_each
 from symrel.errors import InputError, LimitError, located
 from symrel.formats.loading import read_any
-from symrel.formats.study.claims import read_claim, read_query
+from symrel.formats.study.claims import read_claim, read_query, read_trial
 from symrel.formats.study.reader import StudyReader
 from symrel.model import study as description
 from symrel.render.notation import Notation
 from symrel.solve.derivation import derive
+from symrel.solve.second_opinion import simulated
 from symrel.solve.workspace import Workspace
 
 if TYPE_CHECKING:
@@ -35,6 +36,26 @@ class Subject:
     def _adopt(self, study: description.Study, symbols: dict[str, Any], folder: Path) -> None:
         self._study, self._symbols, self._folder = study, symbols, folder
 
+    def _read(self, tables: Mapping[str, Any]) -> None:
+        """From the tables of a study file, in which a `System` may stand for a model."""
+        reader, parameters = StudyReader(), dict[str, description.Parameter]()
+
+        def unwrapped(data: Any) -> Any:
+            if isinstance(data, Subject):
+                for key, symbol in data._symbols.items():
+                    if reader.symbols.setdefault(key, symbol) != symbol:
+                        raise InputError(f"two different SymPy symbols are both called '{key}'")
+                if not data._study.focus:
+                    raise InputError("a symrel.System is wanted here, and not a whole study")
+                parameters.update(data._study.declared)
+                return data._study.models[data._study.focus]
+            if isinstance(data, Mapping):
+                return {key: unwrapped(value) for key, value in data.items()}
+            return list(map(unwrapped, data)) if type(data) in (list, tuple) else data
+
+        with located(""):
+            self._adopt(reader.study(unwrapped(tables), parameters), reader.symbols, Path())
+
     @cached_property
     def _workspace(self) -> Workspace:
         return Workspace(self._study)
@@ -48,6 +69,7 @@ class Subject:
         query: Any,
         *,
         at: Mapping[Any, Any] | None = None,
+        where: Sequence[Any] | str | None = None,
         small: Any = None,
         terms: int = 1,
         digits: int = 15,
@@ -55,8 +77,24 @@ class Subject:
         timeout: float | None = None,
     ) -> Result:
         """The exact value of a formula that may name measures and definitions, as `symrel derive` gives it."""
-        options = {"query": query, "at": at, "small": small, "terms": terms, "digits": digits, "steps": steps}
+        options = {
+            "query": query,
+            "at": at,
+            "where": where,
+            "small": small,
+            "terms": terms,
+            "digits": digits,
+            "steps": steps,
+        }
         return self._derived(options, self._workspace, timeout)
+
+    def simulate(
+        self, query: str, *, at: Mapping[Any, Any] | None = None, runs: int = 10_000, seed: int = 0, horizon: Any = None
+    ) -> Estimate:
+        """A second opinion on one measure, as `symrel simulate` gives it."""
+        options = {"query": query, "at": at, "runs": runs, "seed": seed, "horizon": horizon}
+        with located(""):
+            return Estimate(simulated(self._workspace, read_trial(options, self._study, dict(self._symbols))))
 
     def _derived(self, options: dict[str, Any], workspace: Workspace, timeout: float | None = None) -> Result:
         symbols = dict(self._symbols)
@@ -71,17 +109,7 @@ class Study(Subject):
     """Parameters, models, definitions and claims. The keywords are the tables of a study file."""
 
     def __init__(self, *, models: Mapping[str, Any] | None = None, **tables: Any) -> None:
-        reader, given = StudyReader(), dict(models or {})
-        parameters: dict[str, description.Parameter] = {}
-        for name, model in given.items():
-            if isinstance(model, Subject):
-                for key, symbol in model._symbols.items():
-                    if reader.symbols.setdefault(key, symbol) != symbol:
-                        raise InputError(f"two different SymPy symbols are both called '{key}'")
-                parameters |= model._study.declared
-                given[name] = model._study.models[model._study.focus]
-        with located(""):
-            self._adopt(reader.study({**tables, "models": given}, parameters), reader.symbols, Path())
+        self._read({**tables, "models": models or {}})
 
     @property
     def title(self) -> str:
@@ -104,6 +132,8 @@ class Study(Subject):
 
 def load(path: str | PathLike[str]) -> Study:
     """Read a study file, or a model in a supported format."""
+    if not isinstance(path, str | PathLike):
+        raise InputError(f"the path of a file is wanted, not {path!r}")
     study = Study.__new__(Study)
     study._adopt(read_any(Path(path)), {}, Path(path).parent)
     return study

@@ -4,17 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from symrel.api.study import Subject
-from symrel.errors import InputError, located
+from symrel.errors import InputError
 from symrel.formats.graph import graph_table
 from symrel.formats.study.formulas import FormulaReader
-from symrel.formats.study.reader import StudyReader
 from symrel.formula.evaluation import Scope
 from symrel.formula.functions import free_names
 from symrel.formula.tree import Call, Name, Node, Text
+from symrel.formula.values import Family
 from symrel.model.study import Parameter
 from symrel.solve.workspace import Workspace
 
@@ -26,18 +25,16 @@ class System(Subject):
     """A diagram or a chain. The keywords are the keys of a model in a study file.
 
     Each measure is a plain SymPy expression. `t` is a time, as a number or a symbol, and `at` gives
-    parameters values before the model is solved.
+    parameters values before the model is solved. `derive` gives the measures that have no method here.
     """
 
     def __init__(self, *, parameters: Mapping[Any, Any] | None = None, **keys: Any) -> None:
-        reader = StudyReader()
         try:
-            with located(""):
-                study = reader.study({"parameters": parameters, "models": {_NAME: keys}})
+            self._read({"parameters": parameters, "models": {_NAME: keys}})
         except InputError as error:
             error.places[:1] = [place.removeprefix(f"models.{_NAME}").lstrip(".") for place in error.places[:1]]
             raise
-        self._adopt(replace(study, focus=_NAME), reader.symbols, Path())
+        self._study = replace(self._study, focus=_NAME)
 
     @classmethod
     def from_graph(cls, graph: Any, **keys: Any) -> System:
@@ -88,6 +85,36 @@ class System(Subject):
 
     def mdt(self, *, at: At = None) -> Any:
         return self._measure("mdt", at=at)
+
+    def pfd_avg(self, *, at: At = None) -> Any:
+        return self._measure("pfd_avg", at=at)
+
+    def pfh(self, *, at: At = None) -> Any:
+        return self._measure("pfh", at=at)
+
+    def hazard_rate(self, t: Any = None, *, at: At = None) -> Any:
+        return self._measure("hazard_rate", time=t, at=at)
+
+    def cut_sets(self) -> list[frozenset[str]]:
+        """The minimal ones, smallest first."""
+        return self._sets("cut_sets")
+
+    def path_sets(self) -> list[frozenset[str]]:
+        return self._sets("path_sets")
+
+    def cut_set_count(self) -> Any:
+        return self._measure("cut_set_count")
+
+    def signature(self) -> Any:
+        return self._measure("signature")
+
+    def birnbaum(self, component: Any, t: Any = None, *, at: At = None) -> Any:
+        return self._measure("birnbaum", str(component), time=t, at=at)
+
+    def _sets(self, name: str) -> list[frozenset[str]]:
+        family = self._workspace.solver(self._study.focus, Scope()).measure(name).value
+        assert isinstance(family, Family)
+        return list(map(frozenset, family.sets))
 
     def _measure(self, name: str, subject: str = "", time: Any = None, at: At = None) -> Any:
         workspace = self._workspace

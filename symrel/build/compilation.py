@@ -1,62 +1,181 @@
-"""A diagram as one Markov chain."""
+"""A diagram, or some of its units, as one chain."""
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Collection, Mapping
+from enum import Enum, auto
+from functools import cache, partial
 
-from symrel.algebra.ratio import Ratio
+from symrel.algebra.ratio import ONE, Ratio
 from symrel.build.decision import FAILED, Structure
-from symrel.build.dynamics import Dynamics, State
+from symrel.build.dynamics import ACTING, Dynamics, State
 from symrel.build.groups import groups_of
-from symrel.build.lumping import lumped
 from symrel.build.markov import Markov, explored, numbered, summed
+from symrel.build.phases import NONE_OUT, PROOF, Outage, Phased, Test, tests_of
+from symrel.errors import UndecidedError
+from symrel.model.component import Mode
 
-_FAILED: State = ()
+_END: State = ()
+"""The accident, or the failure at which a chain stops."""
+_Jump = Callable[[State], State]
+_Moves = Callable[[State], Mapping[State, Ratio]]
 
 
-def state_space(dynamics: Dynamics) -> tuple[list[State], Markov]:
+class Goal(Enum):
+    """What counts as down."""
+
+    FAILURE = auto()
+    SPURIOUS_TRIP = auto()
+    ACCIDENT = auto()
+
+
+def state_space(dynamics: Dynamics) -> tuple[list[State], Phased]:
     """Every state that the units can reach, and their chain, in which no state counts as down yet."""
-    initial = dynamics.initial()
-    return _numbered(dynamics, initial, explored(initial, dynamics.moves))
+    return _explored(dynamics, dynamics.initial(), {NONE_OUT: dynamics.moves}, _jumps(dynamics), "")
 
 
-def whole_chain(structure: Structure, until_failure: bool = False) -> Markov:
-    """The lumped chain of all components. With `until_failure`, the down states are one that is never left."""
-    dynamics = Dynamics(structure.diagram, groups_of(structure, structure.diagram.by_name))
-    known: dict[State, bool] = {_FAILED: True}
-
-    def is_down(state: State) -> bool:
-        if state not in known:
-            works = {structure.level[unit]: up for unit, up in dynamics.working(state).items()}
-            known[state] = structure.follow(structure.root, works) == FAILED
-        return known[state]
-
-    def merged(row: Mapping[State, Ratio]) -> dict[State, Ratio]:
-        return summed((_FAILED if until_failure and is_down(state) else state, rate) for state, rate in row.items())
-
-    initial = merged(dynamics.initial())
-    states, chain = _numbered(
-        dynamics, initial, explored(initial, lambda state: merged(dynamics.moves(state)) if state else {})
-    )
-    sizes = Counter(map(dynamics.failed, states))
+def whole_chain(
+    structure: Structure, goal: Goal = Goal.FAILURE, until_down: bool = False, outages: Collection[Outage] = ()
+) -> Phased:
+    """The lumped chain of all components. With `until_down`, the down states are one that is never left."""
+    system = _System(structure, goal, until_down)
+    dynamics, outages = system.dynamics, list(dict.fromkeys([NONE_OUT, *outages]))
+    if (
+        len(outages) > 1
+        and structure.diagram.demand
+        and (structure.diagram.demand.changes_states or structure.diagram.demand.plant == "off")
+    ):
+        raise UndecidedError("symrel has no exact method for 'test_duration' with a demand that has more than a 'rate'")
+    jumps = {test: system.with_end(jump, test) for test, jump in _jumps(dynamics).items()}
+    initial = dynamics.initial() if len(outages) > 1 else system.merged(dynamics.initial(), NONE_OUT)
+    moves: dict[Outage, _Moves] = {outage: partial(system.moves, outage=outage) for outage in outages}
+    stops = until_down and bool(jumps)
+    end = "failed" if until_down and goal is not Goal.ACCIDENT else "accident"
+    states, phased = _explored(dynamics, initial, moves, jumps, end, [_END] * stops)
+    chains = {
+        outage: Markov(
+            chain.names,
+            chain.rates,
+            chain.initial,
+            frozenset(place for place, state in enumerate(states) if system.is_down(state, outage)),
+        )
+        for outage, chain in phased.chains.items()
+    }
+    hazards = summed(enumerate(map(system.hazard, states))) if structure.diagram.demand and not until_down else {}
+    sizes = Counter(map(dynamics.failed, filter(None, states)))
+    plain = all(each.is_two_state for each in structure.diagram.components) and not structure.diagram.demand
 
     def name(block: list[int]) -> str:
         failed = {dynamics.failed(states[state]) for state in block}
-        if len(block) > 1 and len(failed) == 1 and sizes[min(failed)] == len(block):
+        if plain and len(block) > 1 and len(failed) == 1 and sizes[min(failed)] == len(block):
             return f"{min(failed)} down"
-        return " or ".join(chain.names[state] for state in block[:3]) + " or ..." * (len(block) > 3)
+        return " or ".join(phased.chain.names[state] for state in block[:3]) + " or ..." * (len(block) > 3)
 
-    down = frozenset(place for place, state in enumerate(states) if is_down(state))
-    return lumped(Markov(chain.names, chain.rates, chain.initial, down), [None] * len(states), name)[0]
+    return Phased(chains, phased.jumps, hazards, stops).lumped([not state for state in states], name)[0]
 
 
-def _numbered(
-    dynamics: Dynamics, initial: Mapping[State, Ratio], moves: Mapping[State, Mapping[State, Ratio]]
-) -> tuple[list[State], Markov]:
-    states = sorted(moves, key=lambda state: (state == _FAILED, dynamics.failed(state)))
-    number = {state: place for place, state in enumerate(states)}
-    names = tuple(dynamics.describe(state) if state else "failed" for state in states)
-    return states, Markov(
-        names, tuple(numbered(moves[state], number) for state in states), numbered(initial, number), frozenset()
+class _System:
+    """What depends on whether the system as a whole is down."""
+
+    def __init__(self, structure: Structure, goal: Goal, until_down: bool) -> None:
+        self.structure, self.goal, self.until_down = structure, goal, until_down
+        self.diagram = structure.diagram
+        self.dynamics = Dynamics(self.diagram, groups_of(structure, self.diagram.by_name))
+        self.tests = tests_of(self.diagram)
+        self._acts = cache(self._acts_with)
+
+    def is_down(self, state: State, outage: Outage) -> bool:
+        if not state:
+            return self.until_down or self.goal is not Goal.SPURIOUS_TRIP
+        if self.goal is Goal.SPURIOUS_TRIP:
+            return self._acts(state, (Mode.TRIPPED,), outage)
+        return self.goal is Goal.FAILURE and self._has_failed(state, ACTING, outage)
+
+    def hazard(self, state: State, outage: Outage = NONE_OUT) -> Ratio:
+        return self._demand_rate(state) * (bool(state) and self._has_failed(state, ACTING, outage))
+
+    def merged(self, row: Mapping[State, Ratio], outage: Outage) -> dict[State, Ratio]:
+        return summed((_END if self.until_down and self.is_down(to, outage) else to, rate) for to, rate in row.items())
+
+    def moves(self, state: State, outage: Outage) -> dict[State, Ratio]:
+        if not state:
+            return {}
+        moves, demand = list(self.dynamics.moves(state).items()), self.diagram.demand
+        if demand is not None:
+            fails = self._has_failed(state, ACTING, outage)
+            if fails and (demand.accident == "absorbing" or self.goal is Goal.ACCIDENT):
+                moves.append((_END, self._demand_rate(state)))
+            elif demand.reveals == "channel" or (fails and demand.reveals == "system"):
+                moves.append((self.dynamics.revealed(state), self._demand_rate(state)))
+        return {to: rate for to, rate in self.merged(summed(moves), outage).items() if to != state}
+
+    def with_end(self, jump: _Jump, test: Test) -> _Jump:
+        """A proof test undoes even an accident, but no test undoes the failure at which a chain stops."""
+        demand, after = self.diagram.demand, _END
+        if test.place == PROOF and not self.until_down and demand is not None and demand.accident == "absorbing":
+            after, *others = self.dynamics.initial()
+            if others:
+                raise UndecidedError(
+                    "symrel has no exact method for 'proof_test' with an absorbing accident and a plain 'reliability'"
+                )
+        return lambda state: jump(state) if state else after
+
+    def _demand_rate(self, state: State) -> Ratio:
+        demand = self.diagram.demand
+        assert demand is not None
+        is_off = (
+            demand.plant == "off" and state and self._has_failed(state, (*ACTING, Mode.HIDDEN, Mode.LATENT), NONE_OUT)
+        )
+        return demand.rate.held * (not is_off)
+
+    def _has_failed(self, state: State, modes: tuple[Mode, ...], outage: Outage) -> bool:
+        return any(counts[Mode.UNCOVERED] for counts in state) or not self._acts(state, modes, outage)
+
+    def _acts_with(self, state: State, modes: tuple[Mode, ...], outage: Outage) -> bool:
+        structure, out = self.structure, {name for test in outage for name in self.tests[test]}
+        works = {
+            structure.level[unit]: self.diagram.under_test == "tripped" if unit[0] in out else acts
+            for unit, acts in self.dynamics.spread(state, modes).items()
+        }
+        return structure.follow(structure.root, works) != FAILED
+
+
+def _jumps(dynamics: Dynamics) -> dict[Test, _Jump]:
+    own = {name for group in dynamics.groups for name in group.names}
+    return {
+        test: dynamics.renewed if test.place == PROOF else partial(dynamics.after_test, names=names)
+        for test, names in tests_of(dynamics.diagram).items()
+        if own.intersection(names)
+    }
+
+
+def _explored(
+    dynamics: Dynamics,
+    initial: Mapping[State, Ratio],
+    moves: Mapping[Outage, _Moves],
+    jumps: Mapping[Test, _Jump],
+    end: str,
+    also: Collection[State] = (),
+) -> tuple[list[State], Phased]:
+    rows: dict[Outage, dict[State, Mapping[State, Ratio]]] = {outage: {} for outage in moves}
+
+    def successors(state: State) -> dict[State, Ratio]:
+        found = {jump(state): ONE for jump in jumps.values()}
+        for outage, of in moves.items():
+            found |= rows[outage].setdefault(state, of(state))
+        return found
+
+    states = sorted(
+        explored(dict.fromkeys([*initial, *also]), successors),
+        key=lambda state: (state == _END, dynamics.failed(state)),
     )
+    number = {state: place for place, state in enumerate(states)}
+    names = tuple(dynamics.describe(state) if state else end for state in states)
+    chains = {
+        outage: Markov(
+            names, tuple(numbered(row[state], number) for state in states), numbered(initial, number), frozenset()
+        )
+        for outage, row in rows.items()
+    }
+    return states, Phased(chains, {test: tuple({number[jump(s)]: ONE} for s in states) for test, jump in jumps.items()})

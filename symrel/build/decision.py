@@ -88,11 +88,29 @@ class Structure:
         one, other = (self.given(self.given(self.function, first, way), second, not way) for way in (True, False))
         return bool(one == other)
 
+    @cached_property
+    def is_monotone(self) -> bool:
+        """Whether no repair ever brings the system down."""
+        if not any(isinstance(node, Not) for node in bottom_up(self.logic)):
+            return True
+        return bool(self.hull(cuts=False).function == self.function)
+
+    def hull(self, cuts: bool) -> Structure:
+        """Monotone: down wherever fewer failures take this one down; or else up wherever fewer working units do."""
+        functions = [self.manager.false(), self.manager.true()]
+        for level, failed, working in self.nodes[2:]:
+            low, high = functions[failed], functions[working]
+            functions.append(self.manager.var(level).ite(*((high, low & high) if cuts else (low | high, low))))
+        twin = Structure.__new__(Structure)
+        twin.__dict__ = {key: value for key, value in vars(self).items() if key != "nodes"}
+        twin.function = functions[self.root]
+        return twin
+
     def _compiled(self) -> Function:
         done: dict[Logic, list[Function]] = {}
         for node in bottom_up(self.logic):
             if isinstance(node, Works):
-                copies = range(self.diagram.by_name[node.component].count)
+                copies = range(self.diagram.by_name[node.component].count) if node.copy is None else [node.copy]
                 done[node] = [
                     self._all([self.variable(each) for each in self._needs((node.component, copy))]) for copy in copies
                 ]

@@ -32,7 +32,8 @@ def series_modules(diagram: Diagram) -> list[Diagram]:
             logic=AllOf(inputs),
             components=tuple(each for each in diagram.components if module_of[each.name] == place),
             common_cause=tuple(each for each in diagram.common_cause if module_of[each.members[0]] == place),
-            restore=diagram.restore if any(diagram.by_name[name].failure is not None for name in sets[place]) else (),
+            standby=tuple(each for each in diagram.standby if module_of[each.members[0]] == place),
+            restore=diagram.restore if any(diagram.by_name[name].reliability is None for name in sets[place]) else (),
         )
         for place, inputs in logic.items()
     ]

@@ -8,6 +8,7 @@ from typing import Annotated
 
 import typer
 
+from symrel.cli.options import pairs
 from symrel.errors import InputError, LimitError
 
 DEFAULT_CLAIM_SECONDS = 120.0
@@ -20,20 +21,24 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
+File = Annotated[Path, typer.Argument(metavar="FILE", help="A study file or a model file.")]
 Paths = Annotated[
     list[Path], typer.Argument(metavar="PATH...", help="Study files, model files, or folders of studies.")
 ]
+At = Annotated[list[str] | None, typer.Option(metavar="NAME=VALUE", help="Substitute before solving.")]
+Where = Annotated[list[str] | None, typer.Option(metavar="CONDITION", help="Limit the parameters to a region.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Timeout = Annotated[float | None, typer.Option(metavar="SECONDS", help="Time allowed for each query or claim.")]
 
 
 @app.command()
 def derive(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A study file or a model file.")],
+    file: File,
     queries: Annotated[
         list[str] | None, typer.Argument(metavar="[QUERY...]", help="Measures, or formulas that use them.")
     ] = None,
-    at: Annotated[list[str] | None, typer.Option(metavar="NAME=VALUE", help="Substitute before solving.")] = None,
+    at: At = None,
+    where: Where = None,
     small: Annotated[list[str] | None, typer.Option(metavar="NAME[=ORDER]", help="Expand with NAME small.")] = None,
     terms: Annotated[int, typer.Option(metavar="N", help="Non-zero orders of the expansion.")] = 1,
     digits: Annotated[int, typer.Option(metavar="N", help="Significant digits of a value.")] = 15,
@@ -54,7 +59,7 @@ def derive(
             queries or [],
             at or [],
             small or [],
-            {"terms": terms, "digits": digits, "steps": steps},
+            {"terms": terms, "digits": digits, "steps": steps, "where": where},
             style,
             timeout,
         )
@@ -74,6 +79,24 @@ def check(
     from symrel.cli.check import run
 
     raise typer.Exit(run(paths, claim or [], json, timeout))
+
+
+@app.command()
+def simulate(
+    file: File,
+    queries: Annotated[list[str] | None, typer.Argument(metavar="[QUERY...]", help="Measures.")] = None,
+    at: At = None,
+    runs: Annotated[int, typer.Option(metavar="N", help="Independent runs.")] = 10_000,
+    seed: Annotated[int, typer.Option(metavar="N", help="The same seed gives the same result.")] = 0,
+    horizon: Annotated[str | None, typer.Option(metavar="TIME", help="How long a run settles, and is watched.")] = None,
+    json: Json = False,
+    timeout: Timeout = None,
+) -> None:
+    """Estimate measures by simulation, as a second opinion."""
+    from symrel.cli.simulate import run
+
+    options = {"at": pairs("--at", at or []), "runs": runs, "seed": seed, "horizon": horizon}
+    raise typer.Exit(run(file, queries or [], options, json, timeout))
 
 
 @app.command()

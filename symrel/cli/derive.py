@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from symrel.api.workers import run_each
+from symrel.cli.options import pairs
 from symrel.errors import InputError, LimitError, UndefinedError, located
 from symrel.formats.loading import read_any
 from symrel.formats.study.claims import read_query
@@ -35,8 +36,8 @@ def run(
     if timeout is None:
         signal.signal(signal.SIGINT, signal.SIG_DFL)  # Python's own handler would wait for FLINT to return
     options |= {
-        "at": _pairs("--at", at),
-        "small": {name: _order(order) for name, order in _pairs("--small", small, "1").items()},
+        "at": pairs("--at", at),
+        "small": {name: _order(order) for name, order in pairs("--small", small, "1").items()},
     }
     if options["terms"] != 1 and not small:
         raise InputError("--terms needs --small")
@@ -80,17 +81,6 @@ def derived_if_defined(workspace: Workspace, query: Query) -> Derivation | None:
 def _query(study: Study, text: str, options: dict[str, Any]) -> Query:
     with located(""):
         return read_query({"query": text, **options}, study, {})
-
-
-def _pairs(option: str, items: list[str], default: str = "") -> dict[str, str]:
-    pairs: dict[str, str] = {}
-    for item in items:
-        name, _, value = (part.strip() for part in item.partition("="))
-        if not (name and (value or default)):
-            raise InputError(f"{option} takes NAME=VALUE, not '{item}'")
-        if pairs.setdefault(name, value or default) != (value or default):
-            raise InputError(f"{option} gives '{name}' two values")
-    return pairs
 
 
 def _order(text: str) -> int | str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -19,4 +20,5 @@ def progress(title: str, total: int) -> Iterator[Callable[[], None]]:
     # No refresh thread: workers are forked while the bar is up.
     with Progress(console=Console(stderr=True), transient=True, auto_refresh=False, redirect_stdout=False) as bar:
         task = bar.add_task(title, total=total)
-        yield lambda: bar.update(task, advance=1, refresh=True)
+        steps = itertools.count()
+        yield lambda: bar.update(task, advance=1, refresh=next(steps) % (1 + total // 200) == 0)

@@ -20,6 +20,7 @@ from symrel.render.report import latex
 from symrel.render.report.content import Findings, document
 from symrel.render.report.markdown import index, markdown
 from symrel.render.terminal import tally
+from symrel.solve.second_opinion import simulated
 from symrel.solve.summary import summary
 from symrel.solve.workspace import Workspace
 from symrel.verify.outcome import Outcome
@@ -69,7 +70,8 @@ def _findings(study: Study, outcomes: list[Outcome], timeout: float | None) -> F
     summaries = _all(study.models, run_each(summary, workspace, list(study.models), timeout))
     answers = run_each(derived if study.queries else derived_if_defined, workspace, queries, timeout)
     derivations = [each for each in _all((query.text for query in queries), answers) if each is not None]
-    return Findings(study, dict(zip(study.models, summaries, strict=True)), derivations, outcomes)
+    opinions = _all((each.query.text for each in study.trials), run_each(simulated, workspace, study.trials, timeout))
+    return Findings(study, dict(zip(study.models, summaries, strict=True)), derivations, outcomes, opinions)
 
 
 def _all(names: Iterable[str], answers: Iterable[_Answer | LimitError]) -> list[_Answer]:

@@ -10,7 +10,7 @@ from symrel.errors import InputError, suggest
 from symrel.formats.study.models import COMPONENT_KEYS
 from symrel.model.logic import SINK, SOURCE
 
-_LAWS = ("reliability", "failure")
+_LAWS = ("reliability", "failure", "lifetime")
 
 
 def graph_table(graph: Any, keys: Mapping[str, Any]) -> dict[str, Any]:
@@ -36,6 +36,8 @@ def graph_table(graph: Any, keys: Mapping[str, Any]) -> dict[str, Any]:
             blocks[name] = {**blocks.get(name, {}), **data}
             links.append((str(start), str(end), name))
         terminals = keys.get("terminals", [SOURCE, SINK] if SOURCE in graph and SINK in graph else "all")
+        if terminals == "all":
+            terminals = list(graph)  # so that a node with no edge is not overlooked
         shape = {"links": links, "terminals": terminals if isinstance(terminals, str) else list(map(str, terminals))}
         others, where = (
             [data for _, data in graph.nodes(data=True)],
@@ -51,7 +53,9 @@ def _component_keys(name: str, data: Mapping[str, Any]) -> dict[str, Any]:
         if (
             isinstance(key, str)
             and key not in COMPONENT_KEYS
-            and difflib.get_close_matches(key.lower(), COMPONENT_KEYS, cutoff=0.7)
+            and difflib.get_close_matches(
+                key.lower(), [each for each in COMPONENT_KEYS if each != "model"], cutoff=0.75
+            )
         ):
             raise InputError(
                 f"'{name}' has the attribute '{key}', which is not a known key", suggest(key, COMPONENT_KEYS)

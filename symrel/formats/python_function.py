@@ -8,11 +8,14 @@ from __future__ import annotations
 
 import ast
 import inspect
+import sys
 import textwrap
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from types import FrameType
 from typing import Any
 
 from symrel.errors import InputError, suggest
@@ -82,9 +85,10 @@ def _by_calling(function: Callable[..., Any], parameters: dict[str, str]) -> Nod
     from symrel.formula.sympy_bridge import from_sympy
 
     try:
-        value = sympy.Integer(0) + function(
-            **{key: sympy.Symbol(name, positive=True) for key, name in parameters.items()}
-        )
+        with _refusing_comparisons():
+            value = sympy.Integer(0) + function(
+                **{key: sympy.Symbol(name, positive=True) for key, name in parameters.items()}
+            )
     except TypeError as error:
         raise InputError(
             f"it cannot be read as a formula: {error}", "Use arithmetic, assignments and one return."
@@ -94,6 +98,36 @@ def _by_calling(function: Callable[..., Any], parameters: dict[str, str]) -> Nod
             "it rounds a number, as Python does with 1/3", "Divide a symbol instead, or use Fraction(1, 3)."
         )
     return from_sympy(value, {})
+
+
+@contextmanager
+def _refusing_comparisons() -> Iterator[None]:
+    """SymPy answers `a == b` with False where the symbols might be equal, so such a branch would go unseen."""
+
+    def in_sympy(frame: FrameType | None) -> bool:
+        return frame is None or frame.f_globals.get("__name__", "").partition(".")[0] in (
+            "sympy",
+            "mpmath",
+            "functools",
+        )
+
+    def watch(frame: FrameType, event: str, argument: object) -> None:
+        if (
+            event == "call"
+            and frame.f_code.co_name in ("__eq__", "__ne__")
+            and in_sympy(frame)
+            and not in_sympy(frame.f_back)
+        ):
+            compared.extend(each for each in frame.f_locals.values() if getattr(each, "free_symbols", None))
+
+    compared, earlier = list[object](), sys.getprofile()
+    sys.setprofile(watch)
+    try:
+        yield
+    finally:
+        sys.setprofile(earlier)
+    if compared:
+        raise TypeError("it branches on the value of a parameter")
 
 
 class _Reader:

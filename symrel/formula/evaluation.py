@@ -9,17 +9,21 @@ from typing import cast
 
 from symrel.algebra import functions
 from symrel.algebra.derivative import derivative
+from symrel.algebra.extrema import highest_point
 from symrel.algebra.form import Form
 from symrel.algebra.generators import Symbol
 from symrel.algebra.infinity import Extended, Infinity
 from symrel.algebra.integration import integrate
 from symrel.algebra.inversion import inverse_laplace, root_sum
-from symrel.algebra.joint import Approach, limit
+from symrel.algebra.joint import Approach, NoLimitError, limit
 from symrel.algebra.laplace import laplace
 from symrel.algebra.limits import substitute_or_approach
 from symrel.algebra.region import SIGNS, Condition, Region
-from symrel.algebra.signs import quick_sign, required_sign, sign
-from symrel.algebra.summation import closed_sum
+from symrel.algebra.signs import SignNeededError, quick_sign, required_sign, sign
+from symrel.algebra.staircase import floor_in
+from symrel.algebra.substitution import substitute
+from symrel.algebra.summation import closed_sum, endless_sum_atom
+from symrel.algebra.zeros import zeros_between
 from symrel.errors import InputError, LimitError, UndecidedError, UndefinedError
 from symrel.formula import values
 from symrel.formula.functions import USAGE, bound_names
@@ -34,13 +38,16 @@ _ELEMENTARY: dict[str, Callable[..., Form]] = {
     "cosh": lambda x: (functions.exp(x) + functions.exp(-x)) / 2,
     "exp": functions.exp,
     "factorial": lambda n: functions.gamma(n + 1),
-    "floor": functions.floor,
     "log": functions.log,
     "sin": functions.sin,
     "sinh": lambda x: (functions.exp(x) - functions.exp(-x)) / 2,
     "sqrt": functions.sqrt,
     "tanh": lambda x: (1 - functions.exp(-2 * x)) / (1 + functions.exp(-2 * x)),
 }
+
+
+class _BoundsError(UndefinedError):
+    """A sum with no meaning, which no limit can give one."""
 
 
 @dataclass(frozen=True)
@@ -135,6 +142,10 @@ class Evaluator:
         match node.name:
             case "abs":
                 return _absolute(self.form(first, scope), scope.region)
+            case "floor":
+                return floor_in(self.form(first, scope), scope.region)
+            case "root" | "argmax" | "argmin":
+                return self._special_point(node, scope)
             case "max" | "min":
                 best, *others = (self.form(argument, scope) for argument in node.children)
                 for other in others:
@@ -152,6 +163,10 @@ class Evaluator:
                 return self._limit(node, bound_names(node), [arrow.children[1] for arrow in node.children[1:]], scope)
             case "diff":
                 return self._derivative(node, scope)
+            case "sensitivity":
+                return (
+                    finite(self._derivative(node, scope)) * self.form(node.children[1], scope) / self.form(first, scope)
+                )
             case "integrate":
                 return self._integral(node, scope)
             case "sum":
@@ -218,7 +233,15 @@ class Evaluator:
         self.note("limit from series of the normal form")
 
         def of_form(form: Form) -> Extended:
-            found = limit(form, approaches, inner.region)
+            try:
+                found = limit(form, approaches, inner.region)
+            except NoLimitError:
+                if _are_tied(names, [each.target for each in approaches], scope):
+                    raise UndecidedError(
+                        "the limit depends on the path, and the conditions rule some paths out",
+                        "Put the path in with subs.",
+                    ) from None
+                raise
             self.assumed.extend(found.assumed)
             self.unproved.extend(filter(None, [found.unproved]))
             return found.value
@@ -245,7 +268,35 @@ class Evaluator:
         )
         symbol, inner = scope.freeing(bound_names(node)[0], positive)
         self.note("exact integration")
-        return integrate(self.form(node.children[0], inner), symbol, lower, upper, inner.region)
+        between = inner
+        if isinstance(lower, Form) and isinstance(upper, Form) and quick_sign(upper - lower, scope.region) == 1:
+            x = Form.of(symbol)  # a saw-tooth is smooth once it is known which tooth is meant
+            between = Scope(inner.bindings, inner.region.where(Condition(x - lower, ">"), Condition(upper - x, ">")))
+        try:
+            integrand = self.form(node.children[0], between)
+        except SignNeededError as error:
+            if symbol not in error.form.symbols:
+                raise
+            raise UndecidedError("the integrand changes its formula inside the range; split the range there") from None
+        return integrate(integrand, symbol, lower, upper, inner.region)
+
+    def _special_point(self, node: Call, scope: Scope) -> Form:
+        symbol, inner = scope.freeing(bound_names(node)[0])
+        function = self.form(node.children[0], inner)
+        low, high = (self.form(bound, scope).number for bound in node.children[2:])
+        if others := function.symbols - {symbol}:
+            raise UndecidedError(f"{node.name} needs a value for {min(others).name}")
+        if low is None or high is None or not 0 <= low < high:
+            raise InputError(f"{node.name} needs two numbers that are not negative, the smaller one first")
+        self.note("isolation of zeros in ball arithmetic")
+        if node.name != "root":
+            place, doubt = highest_point(function if node.name == "argmax" else -function, symbol, low, high)
+            self.unproved.extend(filter(None, [doubt]))
+            return place
+        found = zeros_between(function, symbol, low, high)
+        if len(found) != 1:
+            raise UndefinedError(f"this function has {len(found)} zeros in that range, and root needs one")
+        return found[0]
 
     def _sum(self, node: Call, scope: Scope) -> Value:
         name, first, last = (
@@ -254,24 +305,45 @@ class Evaluator:
             extended(self.value(node.children[3], scope)),
         )
         if any(isinstance(bound, Form) and not bound.symbols and bound.integer is None for bound in (first, last)):
-            raise UndefinedError("the bounds of a sum must be whole numbers")
+            raise _BoundsError("the bounds of a sum must be whole numbers")
         count = None if isinstance(last, Infinity) else (last - first + 1).integer
         if last == Infinity(-1) or (count is not None and count < 0):
-            raise UndefinedError("this sum ends before it starts")
+            raise _BoundsError("this sum ends before it starts")
         if count is not None and count <= MOST_SUMMANDS:
             return values.sum_of([self.value(node.children[0], scope.binding({name: first + k})) for k in range(count)])
         index, inner = scope.freeing(name, positive=quick_sign(first, scope.region) in (0, 1))
+        summand = self.form(node.children[0], inner)
         try:
-            return closed_sum(self.form(node.children[0], inner), index, first, last, inner.region)
+            return closed_sum(summand, index, first, last, inner.region)
         except UndecidedError as error:
             if type(error) is not UndecidedError:
                 raise
-            raise UndecidedError("symrel knows no closed form for this sum") from None
+        found = endless_sum_atom(summand, index, first, inner.region) if isinstance(last, Infinity) else None
+        if found is None:
+            raise UndecidedError("symrel knows no closed form for this sum")
+        return found
 
 
 def _absolute(form: Form, region: Region) -> Form:
     found = sign(form, region)
     return functions.absolute(form) if found is None else form * found
+
+
+def _are_tied(names: list[str], targets: list[Extended], scope: Scope) -> bool:
+    """Whether a condition on the variables of a limit still bites as they near their targets."""
+    variables = set(map(Symbol, names))
+    if any(scope[name].symbols & (variables - {Symbol(name)}) for name in names):
+        return True
+    place = {Symbol(name): target for name, target in zip(names, targets, strict=True) if isinstance(target, Form)}
+    for condition in scope.region.conditions:
+        if condition.form.symbols & variables:
+            try:
+                there = substitute(condition.form, place)
+            except UndefinedError:
+                return True
+            if there.symbols & variables or quick_sign(there, scope.region) not in SIGNS[condition.relation] - {0}:
+                return True
+    return False
 
 
 def _sides(target: Extended, symbol: Symbol, region: Region) -> tuple[int, ...]:

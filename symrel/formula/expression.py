@@ -8,12 +8,13 @@ from fractions import Fraction
 
 from symrel.algebra.form import Form
 from symrel.algebra.functions import IMAGINARY_UNIT
-from symrel.algebra.generators import Atom, Generator, Kind, Symbol, integration_variable, is_atom
+from symrel.algebra.generators import Atom, Certified, Generator, Kind, Symbol, bound_variable, is_atom
 from symrel.algebra.infinity import Infinity
 from symrel.algebra.inversion import ROOT, mode_polynomial
 from symrel.algebra.lattice import Lattice, Terms
 from symrel.algebra.ratio import ONE, ZERO, Monomial, Ratio, total
 from symrel.algebra.region import Condition
+from symrel.algebra.substitution import substitute
 from symrel.formula.plain import plain
 from symrel.formula.tree import (
     INFINITY,
@@ -303,23 +304,36 @@ class _Writer:
             self.written[generator, power] = node
         return self.written[generator, power]
 
+    def _bound(self, atom: Atom, *wishes: str) -> Node:
+        key = (bound_variable(atom.index), 1)
+        return self.written.get(key) or self.written.setdefault(key, self._fresh(*wishes))
+
     def _single(self, generator: Generator) -> Node:
         if isinstance(generator, Symbol):
             return Name(name=generator.name)
         assert isinstance(generator, Atom)
+        if isinstance(generator, Certified):
+            assert isinstance(generator.source, Node)
+            return generator.source
         first = generator.arguments[0]
         match generator.kind:
-            case Kind.HELD:
+            case Kind.HELD | Kind.PACKED:
                 return self.form(first)
             case Kind.MODE:
                 return self._root_sum(generator, Ratio.of(ROOT) ** generator.index, [])
             case Kind.GAMMA:
                 return call("factorial", self.form(first - 1))
-            case Kind.INTEGRAL:
-                key = (integration_variable(generator.index), 1)
-                variable = self.written.get(key) or self.written.setdefault(key, self._fresh("x", "y", "u"))
-                integrand, *bounds = map(self.form, generator.arguments)
-                return call("integrate", integrand, variable, *bounds)
+            case Kind.INTEGRAL | Kind.ZERO:
+                variable = self._bound(generator, "x", "y", "u")
+                function, *bounds = map(self.form, generator.arguments)
+                name = "integrate" if generator.kind is Kind.INTEGRAL else "root"
+                return call(name, function, variable, *[*bounds, INFINITY][:2])
+            case Kind.SUM:
+                count = Symbol(f"#n{generator.index}")
+                variable = self.written.get((count, 1)) or self.written.setdefault((count, 1), self._fresh("n", "j"))
+                place = generator.arguments[1] + generator.arguments[2] * Ratio.of(count)
+                summand = substitute(first, {bound_variable(generator.index): place})
+                return call("sum", self.form(summand), variable, number(0), INFINITY)
         return call(generator.kind.value, self.form(first))
 
 

@@ -9,6 +9,8 @@ from symrel.formula.tree import Arrow, Call, Name, Node, Statement, walk
 USAGE = {
     "abs": "abs(x)",
     "above": "above(a)",
+    "argmax": "argmax(f, x, a, b)",
+    "argmin": "argmin(f, x, a, b)",
     "below": "below(a)",
     "binomial": "binomial(n, k)",
     "cases": "cases(f, a < b, ...)",
@@ -25,7 +27,9 @@ USAGE = {
     "log": "log(x)",
     "max": "max(a, b, ...)",
     "min": "min(a, b, ...)",
+    "root": "root(f, x, a, b)",
     "rootsum": "rootsum(f, r, polynomial)",
+    "sensitivity": "sensitivity(f, x)",
     "sin": "sin(x)",
     "sinh": "sinh(x)",
     "sqrt": "sqrt(x)",
@@ -34,7 +38,8 @@ USAGE = {
     "tanh": "tanh(x)",
     "transpose": "transpose(matrix)",
 }
-NAMING_A_VARIABLE = ("diff", "integrate", "rootsum", "sum")
+BINDING_A_VARIABLE = ("argmax", "argmin", "integrate", "root", "rootsum", "sum")
+NAMING_A_VARIABLE = ("diff", "sensitivity", *BINDING_A_VARIABLE)
 TAKING_ARROWS = ("limit", "subs")
 
 
@@ -57,7 +62,7 @@ def bound_names(call: Call) -> list[str]:
     if call.name in TAKING_ARROWS:
         variables = [arrow.children[0] for arrow in call.children[1:]]
     else:
-        variables = list(call.children[1:2]) if call.name in ("integrate", "rootsum", "sum") else []
+        variables = list(call.children[1:2]) if call.name in BINDING_A_VARIABLE else []
     return [variable.name for variable in variables if isinstance(variable, Name)]
 
 

@@ -24,6 +24,7 @@ _SIMPLE = {
     "%": "PERCENT",
     ":": "_COLON",
 }
+_OPERAND_ENDS = ("NAME", "NUMBER", "EULER", "_CLOSE", "BANG")
 _HINTS = {
     r"\ll": "State a regime with the key 'small'.",
     r"\gg": "State a regime with the key 'small'.",
@@ -69,6 +70,9 @@ class _Lexer:
             self.open_integrals -= 1
             self._emit("_DIFFERENTIAL", place)
             return place + 1
+        is_apart = piece.apart or (place > 0 and self._text(place - 1) == "&" and self.latex)
+        if is_apart and text not in (*_SIMPLE, "&", r"\\") and self.tokens and self.tokens[-1].kind in _OPERAND_ENDS:
+            raise self._fail("a new equation or a remark starts here", place, "Make one claim for each equation.")
         if not text.startswith('"') and (name := self.names.read(place)):
             return self._name(place, *name)
         if text in _SIMPLE:
@@ -106,13 +110,13 @@ class _Lexer:
     def _fail(self, cause: str, place: int, remedy: str = "") -> FormulaError:
         return FormulaError(cause, self.pieces[min(place, len(self.pieces) - 1)].column, remedy)
 
-    def _is_d(self, place: int) -> bool:
+    def _is_d(self, place: int, even_if_declared: bool = False) -> bool:
         """Whether the d of a differential stands here."""
         piece = self.pieces[place]
         if piece.text != "d" or piece.word:
             return piece.text in ("d", r"\partial")
         name = self.names.read(place)
-        return name is None or name[0] not in self.vocabulary.names
+        return name is None or name[0] not in self.vocabulary.names or (even_if_declared and name[0] == "d")
 
     def _name(self, place: int, name: str, end: int) -> int:
         declared, after = name in self.vocabulary.names, self._text(end)
@@ -129,9 +133,28 @@ class _Lexer:
             invented = self.vocabulary.is_open and not declared and len(name) > 1 and "_" not in name
             if after == "(" and invented and name not in GREEK_NAMES and not self.pieces[end].spaced:
                 raise self._fail(f"'{name}' is not a function", place, f"For a product, write {name}*(...).")
-            if name in self.vocabulary.constants and [self._text(end + step) for step in range(3)] == list("(t)"):
+            inside = "".join(self._text(each) for each in range(end + 1, self.closing.get(end, end)))
+            if name in self.vocabulary.constants and after == "(" and inside in ("t", "0", "oo", r"\infty"):
                 raise self._fail(f"'{name}' does not depend on time", place, f"For a product, write {name}*t.")
+            beyond = self.closing.get(end + 1, end + 1) + 1
+            if name in self.vocabulary.callables and after == "^" and self._is_argument(beyond):
+                return self._power_of_call(name, place, end + 1, beyond)
             self._emit("NAME", place, name)
+        return end
+
+    def _is_argument(self, place: int) -> bool:
+        """Whether a bracket stands here that no product would need, because it holds no sum."""
+        inner = map(self._text, range(place + 1, self.closing.get(place, place)))
+        return self._text(place) == "(" and {"+", "-"}.isdisjoint(inner)
+
+    def _power_of_call(self, name: str, place: int, exponent: int, bracket: int) -> int:
+        """R^2(t), which is R(t)^2."""
+        if not "".join(map(self._text, range(exponent, bracket))).strip("{}").isalnum():
+            raise self._fail(f"this could be a power of {name}(...) or a product", place, "Put the exponent last.")
+        self._emit("FUNCTION", place, name)
+        end = self._group(bracket)
+        self._emit("_CARET", exponent)
+        self._argument(exponent, bracket)
         return end
 
     def _function(self, name: str, place: int, end: int) -> int:
@@ -264,10 +287,19 @@ class _Lexer:
         top = place + 1
         bottom = self.closing.get(top, top) + 1
         is_braced = self._text(top) == self._text(bottom) == "{"
-        if not (is_braced and self._is_d(top + 1) and self._is_d(bottom + 1) and self.closing[bottom] > bottom + 2):
+        has_ds = is_braced and all(
+            self._is_d(each + 1, True) and self._text(each + 2) not in _SIMPLE for each in (top, bottom)
+        )
+        if not (has_ds and self.closing[bottom] > bottom + 2):
             self._emit("FRAC", place)
             return self._argument(self._argument(top, end), end)
         has_operand = self.closing[top] > top + 2
+        if has_operand and self._is_argument(self.closing[bottom] + 1):
+            raise self._fail(
+                "this could be a factor, or where the derivative is taken",
+                self.closing[bottom] + 1,
+                r"Write a product with \cdot, or \left. ... \right|_{t=0}.",
+            )
         self._emit("DERIVATIVE_OF" if has_operand else "DERIVATIVE", place)
         for start in (bottom, top) if has_operand else (bottom,):
             self._emit("_OPEN", start)

@@ -22,6 +22,8 @@ class Piece(NamedTuple):
     """Whether white space comes before it."""
     word: bool = False
     """Whether it was set in a font of its own, and so is one word."""
+    apart: bool = False
+    """Whether a quad of space comes before it."""
 
 
 _PIECE = re.compile(
@@ -34,7 +36,7 @@ _PIECE = re.compile(
     re.VERBOSE | re.DOTALL,
 )
 _IGNORED = re.compile(
-    r"\\(?:[,;:! \n()\[\]]|q?quad|(?:display|text|script)style|(?:no)?limits|nonumber|notag|allowbreak|relax"
+    r"\\(?:[,;:! \n()\[\]]|q?quad|(?:display|text|script)style|(?:no)?limits|nonumber|notag|allowbreak|relax|boxed"
     r"|[bB]igg?[lrm]?|(?:left|right)\s*\.|(?:neg)?(?:thin|med|thick)space|enspace"
     r"|(?:label|tag\*?|hspace\*?|vspace\*?|phantom)\s*\{.*"
     r"|(?:begin|end)\s*\{(?:equation|align|aligned|split|multline|gather|gathered|eqnarray|displaymath)\*?\})",
@@ -96,7 +98,14 @@ def cut(text: str) -> list[Piece]:
             swallowed.start(),
             "Write LaTeX in single quotes in TOML, and in a raw string in Python.",
         )
-    pieces = _with_words(list(_scanned(text)))
+    unequal = re.search(r"(?<=[\w)}])!=", text)
+    if unequal and (
+        is_latex(text) or text.count("!") > text.count("!=") or re.search(r"(?<![\w.^])(?:\d+|[nk])!=", text)
+    ):
+        raise FormulaError(
+            "this could be a factorial or 'is not equal to'", unequal.start(), "Write 'n! = ...' or 'n != ...'."
+        )
+    pieces = _with_words(list(_scanned(_with_evaluation_brackets(text))))
     while pieces and pieces[-1].text in (".", ",", ";", r"\\"):
         pieces.pop()
     partners(pieces)
@@ -127,12 +136,24 @@ def bare(piece: Piece) -> str:
     return piece.text[1:] if piece.text[1:] in GREEK_NAMES and not piece.word else piece.text
 
 
+def _with_evaluation_brackets(text: str) -> str:
+    r"""`\left. f \right|_{x=a}` as `[f]_{x=a}`, with every column where it was."""
+    opened = []
+    for match in re.finditer(r"\\left(?![a-z])\s*\.?|\\right(?![a-z])(\s*(?:\||\\r?vert)(?=\s*_))?", text):
+        if match[0].startswith(r"\left"):
+            opened.append(match)
+        elif opened and (left := opened.pop())[0].endswith(".") and match[1]:
+            for each, bracket in ((left, "["), (match, "]")):
+                text = text[: each.start()] + bracket.rjust(len(each[0])) + text[each.end() :]
+    return text
+
+
 def _scanned(text: str) -> Iterator[Piece]:
-    spaced, sized = False, ""
+    spaced, sized, apart = False, "", False
     for match in _PIECE.finditer(text):
         found, column = match[0].strip() or match[0], match.start()
         if match["space"] or _IGNORED.fullmatch(match[0]) or found in (r"\left", r"\right"):
-            spaced, sized = True, found
+            spaced, sized, apart = True, found, apart or found.endswith("quad")
             continue
         if found[0] in "\"'“`" and len(found) > 1:
             texts = ['"' + (re.sub(r"\\(?=\W)|\{\}", "", found[2:-2]) if found[0] == "`" else found[1:-1]) + '"']
@@ -150,8 +171,8 @@ def _scanned(text: str) -> Iterator[Piece]:
                 found = unicodedata.normalize("NFKC", found)
             texts = [_PLAINEST.get(found, found.replace(" ", ""))]
         for each in texts:
-            yield Piece(each, column, spaced)
-            spaced, sized = False, ""
+            yield Piece(each, column, spaced, apart=apart)
+            spaced, sized, apart = False, "", False
 
 
 def _with_words(pieces: list[Piece]) -> list[Piece]:
@@ -170,7 +191,7 @@ def _with_words(pieces: list[Piece]) -> list[Piece]:
         inner = pieces[place + 2 : last] if last > place + 1 else [pieces[last]]
         word = "".join(bare(each) for each in inner if each.text not in ("{", "}", *_FONTS))
         if word:
-            joined.append(Piece(word, piece.column, piece.spaced, word=True))
+            joined.append(piece._replace(text=word, word=True))
         place = last + 1
     return joined
 

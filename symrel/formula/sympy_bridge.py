@@ -27,6 +27,7 @@ from symrel.formula.tree import (
     Text,
     call,
     number,
+    walk,
 )
 
 _FUNCTIONS = {
@@ -48,6 +49,12 @@ _FUNCTIONS = {
 _NAMES = {function: name for name, function in _FUNCTIONS.items()}
 
 
+def is_convertible(node: Node) -> bool:
+    """Whether SymPy has every function in it. A certified number names a measure or a zero, which it has not."""
+    known = (*_FUNCTIONS, "cases", "integrate", "rootsum", "sum")
+    return all(each.name in known for each in walk(node) if isinstance(each, Call))
+
+
 def to_sympy(node: Node, symbols: Mapping[str, Any]) -> Any:
     """The expression, in the given symbols and otherwise in positive symbols of the same names."""
     known: dict[int, Any] = {}
@@ -58,6 +65,14 @@ def to_sympy(node: Node, symbols: Mapping[str, Any]) -> Any:
         return known[id(node)]
 
     return convert(node)
+
+
+def to_sets(node: Node, symbols: Mapping[str, Any]) -> Any:
+    return sympy.FiniteSet(*(sympy.FiniteSet(*to_sympy(each, symbols)) for each in node.children))
+
+
+def to_float(text: str, digits: int) -> Any:
+    return sympy.Float(text, digits)
 
 
 def _converted(node: Node, parts: list[Any], symbols: Mapping[str, Any]) -> Any:
@@ -81,7 +96,8 @@ def _converted(node: Node, parts: list[Any], symbols: Mapping[str, Any]) -> Any:
         case Power():
             return sympy.Pow(*parts)
         case Items():
-            return sympy.Matrix(parts) if parts and isinstance(parts[0], sympy.Tuple) else sympy.Tuple(*parts)
+            widths = {len(each) if isinstance(each, sympy.Tuple) else 0 for each in parts}
+            return sympy.Matrix(parts) if len(widths) == 1 and 0 not in widths else sympy.Tuple(*parts)
         case Statement():
             return sympy.Rel(*parts, "==" if node.relations[0] == "=" else node.relations[0])
     assert isinstance(node, Call)
@@ -99,6 +115,8 @@ def _converted(node: Node, parts: list[Any], symbols: Mapping[str, Any]) -> Any:
         return sympy.Piecewise(*((value, sympy.And(*conditions)) for value, *conditions in pieces))
     if node.name == "integrate":
         return sympy.Integral(parts[0], tuple(parts[1:]))
+    if node.name == "sum":
+        return sympy.Sum(parts[0], tuple(parts[1:]))
     return _FUNCTIONS[node.name](*parts)
 
 

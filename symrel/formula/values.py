@@ -24,7 +24,8 @@ Value = Form | Infinity | Family | tuple["Value", ...]
 
 def extended(value: Value) -> Extended:
     if not isinstance(value, Form | Infinity):
-        raise InputError("a list stands where a number is wanted", "Decimals are written with a point.")
+        is_pair = isinstance(value, tuple) and len(value) == 2 and all(isinstance(each, Form) for each in value)
+        raise InputError("a list stands where a number is wanted", "Decimals are written with a point." * is_pair)
     return value
 
 

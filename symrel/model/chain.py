@@ -7,7 +7,8 @@ from functools import cached_property
 
 from symrel.algebra.form import Form
 from symrel.errors import InputError, suggest
-from symrel.model.quantities import RATE, SPAN, check_quantities
+from symrel.model.options import Demand
+from symrel.model.quantities import CHANCE, DURATION, RATE, SPAN, check_quantities
 
 
 @dataclass(frozen=True)
@@ -22,12 +23,50 @@ class Transition:
             raise InputError(f"a transition from '{self.source}' to itself changes nothing", "Remove it.")
 
 
+@dataclass(frozen=True)
+class Jump:
+    source: str
+    target: str
+    chance: Form = field(metadata=CHANCE)
+
+    def __post_init__(self) -> None:
+        check_quantities(self)
+
+
+@dataclass(frozen=True)
+class Inspection:
+    """At offset + n * interval, states jump. What chance is left over stays where it is."""
+
+    interval: Form = field(metadata=SPAN)
+    offset: Form = field(metadata=DURATION)
+    moves: tuple[Jump, ...]
+
+    def __post_init__(self) -> None:
+        check_quantities(self)
+        for source, chance in self.staying.items():
+            if chance.evident_sign() == -1:
+                raise InputError(f"the chances of leaving '{source}' add up to more than 1")
+
+    @property
+    def staying(self) -> dict[str, Form]:
+        sources = dict.fromkeys(move.source for move in self.moves)
+        return {name: 1 - Form.sum(move.chance for move in self.moves if move.source == name) for name in sources}
+
+    @property
+    def limits(self) -> list[Form]:
+        """What must not be negative."""
+        within = [self.interval - self.offset] if (self.offset / self.interval).number is None else []
+        return [*self.staying.values(), *within]
+
+
 @dataclass(frozen=True, eq=False)
 class Chain:
     transitions: tuple[Transition, ...]
     initial: str
     down: tuple[str, ...] = ()
     proof_test: Form | None = field(default=None, metadata=SPAN)
+    tests: tuple[Inspection, ...] = ()
+    demand: Demand | None = None
     about: str = ""
 
     def __post_init__(self) -> None:
@@ -36,9 +75,16 @@ class Chain:
             for name in names:
                 if name not in self.states:
                     raise InputError(f"'{key}' names '{name}', which is in no transition", suggest(name, self.states))
+        if self.demand is not None and (self.demand.changes_states or self.demand.plant != "on"):
+            raise InputError("the 'demand' of a chain has only a 'rate'", "Write what a demand does as transitions.")
+
+    @property
+    def is_tested(self) -> bool:
+        return self.proof_test is not None or bool(self.tests)
 
     @cached_property
     def states(self) -> dict[str, int]:
         """Each state's number, in the order of first mention."""
-        names = dict.fromkeys(name for each in self.transitions for name in (each.source, each.target))
+        moves: list[Transition | Jump] = [*self.transitions, *(move for test in self.tests for move in test.moves)]
+        names = dict.fromkeys(name for each in moves for name in (each.source, each.target))
         return {name: place for place, name in enumerate(names)}

@@ -7,20 +7,31 @@ from enum import IntEnum
 
 from symrel.algebra.form import Form
 from symrel.errors import InputError
+from symrel.model.law import Law
 from symrel.model.quantities import CHANCE, DURATION, RATE, SPAN, check_quantities
 
 MOST_COPIES = 10_000
+_NEEDING_A_LIFE = ("repair", "test_interval", "diagnostic_coverage", "repair_after_test", "coverage", "safe_failure")
+_NEEDING_TESTS = ("test_offset", "test_coverage", "test_duration")
 
 
 class Mode(IntEnum):
-    """The condition of one unit."""
+    """The condition of one unit. Within a component, crews serve the modes in this order."""
 
     UP = 0
-    DOWN = 1
+    UNCOVERED = 1
+    """Failed in a way that takes the whole system down."""
+    DOWN = 2
     """Failed, and known to be."""
-    HIDDEN = 2
+    FOUND = 3
+    """Under repair at the rate `repair_after_test`."""
+    TRIPPED = 4
+    """Failed safe: it calls for a trip."""
+    HIDDEN = 5
     """Failed, until a test or a demand finds it."""
-    ABSENT = 3
+    LATENT = 6
+    """Hidden even from the component's own test."""
+    ABSENT = 7
     """Out from the start and for good, as a component with a plain probability can be."""
 
 
@@ -33,18 +44,30 @@ class Component:
     repair: Form | None = field(default=None, metadata=RATE)
     test_interval: Form | None = field(default=None, metadata=SPAN)
     test_offset: Form | None = field(default=None, metadata=DURATION)
+    test_coverage: Form | None = field(default=None, metadata=CHANCE)
+    test_duration: Form | None = field(default=None, metadata=DURATION)
+    diagnostic_coverage: Form | None = field(default=None, metadata=CHANCE)
+    repair_after_test: Form | None = field(default=None, metadata=RATE)
+    coverage: Form | None = field(default=None, metadata=CHANCE)
+    safe_failure: Form | None = field(default=None, metadata=RATE)
+    lifetime: Law | None = None
 
     def __post_init__(self) -> None:
         check_quantities(self)
         if not 1 <= self.count <= MOST_COPIES:
             raise InputError(f"count must be between 1 and {MOST_COPIES:,}")
-        if (self.reliability is None) == (self.failure is None):
-            raise InputError("a component needs either 'reliability' or 'failure', and not both")
-        for key, needed in (("repair", "failure"), ("test_interval", "failure"), ("test_offset", "test_interval")):
-            if getattr(self, key) is not None and getattr(self, needed) is None:
-                raise InputError(f"'{key}' means nothing without '{needed}'")
-        if self.test_interval is not None and self.repair is not None:
-            raise InputError("'test_interval' restores a component at once, so 'repair' would have nothing to do")
+        if sum(each is not None for each in (self.reliability, self.failure, self.lifetime)) != 1:
+            raise InputError("a component needs either 'reliability' or 'failure' or 'lifetime', and only one of them")
+        for key in _NEEDING_A_LIFE:
+            if getattr(self, key) is not None and self.reliability is not None:
+                raise InputError(f"'{key}' means nothing without 'failure'")
+        for key in _NEEDING_TESTS:
+            if getattr(self, key) is not None and self.test_interval is None:
+                raise InputError(f"'{key}' means nothing without 'test_interval'")
+        if any(each.evident_sign() == -1 for each in self.limits if self.test_duration):
+            raise InputError("a test must end within its interval", "Shorten 'test_duration' or 'test_offset'.")
+        if self.lifetime is not None and self.lifetime.time == Form.of(0):
+            raise InputError("a fixed life must be longer than 0")
 
     @property
     def unit_names(self) -> list[str]:
@@ -52,4 +75,18 @@ class Component:
 
     @property
     def is_renewed(self) -> bool:
-        return bool(self.repair) or self.test_interval is not None
+        return bool(self.repair or self.repair_after_test) or self.test_interval is not None
+
+    @property
+    def is_two_state(self) -> bool:
+        """Whether it is only ever up or known to be down."""
+        return all(getattr(self, key) is None for key in _NEEDING_A_LIFE[1:])
+
+    @property
+    def limits(self) -> list[Form]:
+        """What must not be negative. An offset that is no fixed share of the interval lies within the first one."""
+        if self.test_interval is None:
+            return []
+        offset, duration = self.test_offset or Form.of(0), self.test_duration or Form.of(0)
+        share = (offset / self.test_interval).number
+        return [self.test_interval - duration - (offset if share is None else self.test_interval * (share % 1))]

@@ -9,13 +9,15 @@ from symrel.algebra.generators import Symbol
 from symrel.algebra.region import PROBABILITY, Condition, Interval, Region
 from symrel.algebra.signs import quick_sign
 from symrel.model.measures import Model
-from symrel.model.quantities import quantities
+from symrel.model.quantities import parts_of, quantities
 
 
 def probability_bounds(models: Iterable[Model]) -> dict[Symbol, Interval]:
     """The parameters that are used as probabilities: as one outright, or through a factor 1 - c."""
     bounds: dict[Symbol, Interval] = {}
     for form, role in dict.fromkeys(pair for model in models for pair in quantities(model)):
+        if role == "function":
+            continue
         factors = [form] if form.ratio is None else [Form.of(each) for each, _ in form.ratio.factors()[1]]
         for symbol in form.symbols:
             alone = Form.of(symbol)
@@ -28,9 +30,9 @@ def probability_bounds(models: Iterable[Model]) -> dict[Symbol, Interval]:
 
 def validity(model: Model, box: Region) -> Iterator[Condition]:
     """What the model needs of its parameters, beyond what the box gives."""
-    needs = [form for form, _ in quantities(model)] + [
-        1 - form for form, role in quantities(model) if role == "probability"
-    ]
+    needs = [form for form, role in quantities(model) if role != "function"]
+    needs += [1 - form for form, role in quantities(model) if role == "probability"]
+    needs += [form for part in parts_of(model) for form in getattr(part, "limits", ())]
     for form in dict.fromkeys(needs):
         if form.symbols and quick_sign(form, box) != 1:
             yield Condition(form, ">=")

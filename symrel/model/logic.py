@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+import copy
+from collections.abc import Callable, Iterator, Sequence
 
 from symrel.errors import InputError, suggest
 
@@ -16,8 +17,10 @@ class Logic:
 
 
 class Works(Logic):
-    def __init__(self, component: str) -> None:
+    def __init__(self, component: str, copy: int | None = None) -> None:
         self.component = component
+        self.copy = copy
+        """Which of its copies, if not all."""
 
 
 class Not(Logic):
@@ -104,3 +107,26 @@ def bottom_up(root: Logic) -> Iterator[Logic]:
 
 def components_in(root: Logic) -> list[str]:
     return list(dict.fromkeys(node.component for node in bottom_up(root) if isinstance(node, Works)))
+
+
+def replaced(root: Logic, change: Callable[[Works], Sequence[Logic]]) -> Logic:
+    """A copy with other logic in place of each component. Only `AtLeast` can take several for one."""
+    done: dict[Logic, Sequence[Logic]] = {}
+    for node in bottom_up(AllOf([root])):
+        if isinstance(node, Works):
+            done[node] = change(node)
+            continue
+        for each in node.inputs:
+            if isinstance(each, Works) and len(done[each]) > 1 and not isinstance(node, AtLeast):
+                raise too_many_copies(each.component, len(done[each]))
+        twin = copy.copy(node)
+        twin.inputs = tuple(part for each in node.inputs for part in done[each])
+        done[node] = [twin]
+    return done[root][0]
+
+
+def too_many_copies(name: str, count: int) -> InputError:
+    return InputError(
+        f"'{name}' has {count} copies, and the logic does not say how many must work",
+        f"Write atleast(k, {name}) in 'structure'.",
+    )

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from symrel.algebra.form import Form
 from symrel.model.chain import Chain
 from symrel.model.diagram import Diagram
+from symrel.model.renewal import Inspected, Protected
 
-Model = Diagram | Chain
+Model = Diagram | Chain | Inspected | Protected
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,13 @@ class Measure:
     """Whether it may be given a time."""
     at_t: bool = False
     """Whether, given no time, it is at the time t and not in the long run."""
+    at_s: bool = False
+    """Whether it is a function of the Laplace variable."""
+
+    def is_at_t(self, model: Model) -> bool:
+        """Where nothing is repaired, an importance too is of interest at a time and not in the long run."""
+        is_importance = self.subject == "component" and self.timed
+        return self.at_t or (is_importance and isinstance(model, Diagram) and not model.is_renewed)
 
     @property
     def is_probability(self) -> bool:
@@ -47,12 +56,57 @@ MEASURES = {
         Measure("mtbf", r"\mathrm{MTBF}", "mean time between failures"),
         Measure("mut", r"\mathrm{MUT}", "mean up time"),
         Measure("mdt", r"\mathrm{MDT}", "mean down time"),
+        Measure("pfd_avg", r"\mathrm{PFD}_\mathrm{avg}", "mean probability of failure on demand"),
+        Measure("pfh", r"\mathrm{PFH}", "mean failure frequency"),
+        Measure("sil", r"\mathrm{SIL}", "safety integrity level, low demand"),
+        Measure("sil_high_demand", r"\mathrm{SIL}_\mathrm{h}", "safety integrity level, high demand"),
+        Measure("effective_repair_rate", r"\mu_\mathrm{eff}", "effective repair rate", subject="state"),
+        Measure("hazard_rate", r"\mathrm{HR}", "hazard rate", timed=True),
+        Measure("accident_probability", r"F_\mathrm{acc}", "probability of an accident", timed=True, at_t=True),
+        Measure("mtta", r"\mathrm{MTTA}", "mean time to accident"),
+        Measure("spurious_probability", r"\mathrm{PFS}", "probability of being tripped spuriously", timed=True),
+        Measure("spurious_rate", r"\mathrm{STR}", "spurious trip rate", timed=True),
+        Measure("spurious_mttf", r"\mathrm{MTTFS}", "mean time to a spurious trip"),
+        Measure("cut_sets", r"\mathrm{MCS}", "minimal cut sets"),
+        Measure("path_sets", r"\mathrm{MPS}", "minimal path sets"),
+        Measure("cut_set_count", r"\mathrm{NCS}", "number of minimal cut sets"),
+        Measure("path_set_count", r"\mathrm{NPS}", "number of minimal path sets"),
+        Measure("coherent", r"\mathrm{coherent}", "coherence, as 1 or 0"),
+        Measure("irrelevant", r"\mathrm{irrelevant}", "irrelevant components"),
+        Measure("signature", r"\mathrm{sig}", "signature"),
+        Measure("survival_signature", r"\Phi", "survival signature"),
+        Measure("birnbaum", r"I_\mathrm{B}", "Birnbaum importance", "component", timed=True),
+        Measure("criticality", r"I_\mathrm{CR}", "criticality importance", "component", timed=True),
+        Measure("fussell_vesely", r"I_\mathrm{FV}", "Fussell-Vesely importance", "component", timed=True),
+        Measure("risk_achievement", r"\mathrm{RAW}", "risk achievement worth", "component", timed=True),
+        Measure("risk_reduction", r"\mathrm{RRW}", "risk reduction worth", "component", timed=True),
+        Measure("structural_importance", r"I_\mathrm{S}", "structural importance", "component"),
+        Measure("barlow_proschan", r"I_\mathrm{BP}", "Barlow-Proschan importance", "component"),
+        Measure("inspections", r"\mathrm{NI}", "mean number of inspections passed before a failure"),
+        Measure("miss_probability", r"P_\mathrm{miss}", "probability of missing a demand"),
+        Measure("first_probability", r"P_\mathrm{first}", "probability of coming first", subject="initiator"),
+        Measure("escalation_probability", r"P_\mathrm{esc}", "probability that an upset ends in an accident"),
+        Measure("mtta_estimate", r"\mathrm{MTTA}_\mathrm{est}", "estimate of the mean time to accident", "side"),
+        Measure("accident_transform", r"\tilde{F}", "transform of the time to accident", subject="side", at_s=True),
     )
 }
 
 
 def suitable_measures(model: Model) -> list[str]:
     """What to show when nothing in particular is asked for."""
+    if isinstance(model, Inspected):
+        return ["unavailability", "mtbf"] + ["miss_probability"] * (model.grace.time != Form.of(0))
+    if isinstance(model, Protected):
+        return ["escalation_probability", 'mtta_estimate("lower")', 'mtta_estimate("upper")']
+    usual = _usual_measures(model) + ["hazard_rate"] * (model.demand is not None)
+    return usual + ["spurious_rate"] * (isinstance(model, Diagram) and any(c.safe_failure for c in model.components))
+
+
+def _usual_measures(model: Diagram | Chain) -> list[str]:
+    if isinstance(model, Diagram) and any(each.lifetime and each.repair for each in model.components):
+        return ["availability", "unavailability", "frequency", "mtbf"]
+    if model.is_tested and (model.down if isinstance(model, Chain) else not model.is_static):
+        return ["pfd_avg", "pfh"]
     if isinstance(model, Chain):
         if not model.down:
             return [f'probability("{state}")' for state in model.states]

@@ -19,6 +19,10 @@ DURATION = {"role": "duration"}
 SPAN = {"role": "span"}
 """A duration that cannot be zero."""
 CHANCE = {"role": "probability"}
+PURE = {"role": "number"}
+CURVE = {"role": "function"}
+"""A function of `AGE`."""
+AGE = Symbol("#age")
 
 _Description = TypeVar("_Description")
 _EVERYWHERE = Region()
@@ -36,20 +40,25 @@ def check_quantities(description: Any) -> None:
 
 def quantities(description: Any) -> Iterator[tuple[Form, str]]:
     """Every form in a description, with its role."""
-    if isinstance(description, tuple):
-        for item in description:
-            yield from quantities(item)
-    elif is_dataclass(description):
-        for each in fields(description):
-            value = getattr(description, each.name)
-            if "role" not in each.metadata:
-                yield from quantities(value)
-            elif value is not None:
+    for part in parts_of(description):
+        for each in fields(part):
+            if "role" in each.metadata and (value := getattr(part, each.name)) is not None:
                 yield from ((form, each.metadata["role"]) for form in (value if isinstance(value, tuple) else (value,)))
 
 
+def parts_of(description: Any) -> Iterator[Any]:
+    """A description, and every description inside it."""
+    if isinstance(description, tuple):
+        for item in description:
+            yield from parts_of(item)
+    elif is_dataclass(description):
+        yield description
+        for each in fields(description):
+            yield from parts_of(getattr(description, each.name))
+
+
 def symbols_in(description: Any) -> frozenset[Symbol]:
-    return frozenset().union(*(form.symbols for form, _ in quantities(description)))
+    return frozenset().union(*(form.symbols for form, _ in quantities(description))) - {AGE}
 
 
 def with_values(description: _Description, values: Mapping[Symbol, Form]) -> _Description:
@@ -73,7 +82,7 @@ def with_values(description: _Description, values: Mapping[Symbol, Form]) -> _De
 
 
 def _check(form: Form, role: str) -> None:
-    if quick_sign(form, _EVERYWHERE) == -1:
+    if role != "function" and quick_sign(form, _EVERYWHERE) == -1:
         kind = "duration" if role == "span" else role
         raise InputError(f"{shown(form)} is negative", f"A {kind} cannot be below 0.")
     if role == "span" and not form:

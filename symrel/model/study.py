@@ -21,6 +21,7 @@ from symrel.model.quantities import symbols_in
 VERDICTS = ("proved", "refuted", "supported", "undecided")
 MOST_DIGITS = 10_000
 MOST_ORDERS = 50
+MOST_RUNS = 10_000_000
 
 
 @dataclass(frozen=True)
@@ -65,12 +66,31 @@ class Query:
     steps: bool = False
     name: str = ""
     about: str = ""
+    where: tuple[Statement, ...] = ()
 
     def __post_init__(self) -> None:
         if not 1 <= self.digits <= MOST_DIGITS:
             raise InputError(f"digits must be between 1 and {MOST_DIGITS:,}")
         if not 1 <= self.terms <= MOST_ORDERS:
             raise InputError(f"terms must be between 1 and {MOST_ORDERS}")
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A measure to be simulated."""
+
+    query: Query
+    runs: int = 10_000
+    seed: int = 0
+    horizon: Form | None = None
+    beside: tuple[Query, ...] = ()
+    """Exact values to show with it."""
+
+    def __post_init__(self) -> None:
+        if not 2 <= self.runs <= MOST_RUNS:
+            raise InputError(f"runs must be between 2 and {MOST_RUNS:,}")
+        if self.horizon is not None and self.horizon.evident_sign() != 1:
+            raise InputError("the horizon must be longer than 0")
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +103,7 @@ class Study:
     claims: tuple[Claim, ...] = ()
     queries: tuple[Query, ...] = ()
     """What a report derives. If there are none, it derives what suits each model."""
+    trials: tuple[Trial, ...] = ()
     focus: str = ""
     """The model that a measure with no prefix belongs to, where there are several."""
 
@@ -156,6 +177,15 @@ class Study:
                     seen.add(use.name)
                     pending.append(self.definitions[use.name].formula)
 
+    def implied_variable(self, use: Name | Call) -> str | None:
+        """Time or the Laplace variable, if this use of a measure is a function of one without saying so."""
+        name, measure = self.measures[use.name]
+        model = self.models[name]
+        is_static = isinstance(model, Diagram) and model.is_static
+        if measure.is_at_t(model) and len(use.children) == bool(measure.subject) and not is_static:
+            return self.time_name
+        return self.laplace_name if measure.at_s else None
+
     def variable_of(self, definition: Definition) -> str | None:
         """Time or the Laplace variable, if a definition with no arguments is a function of one."""
         for node in walk(definition.formula):
@@ -164,10 +194,8 @@ class Study:
         for use in free_names(definition.formula):
             if use.name in (self.time_name, self.laplace_name):
                 return use.name
-            if isinstance(use, Name) and use.name in self.measures:
-                model, measure = self.models[self.measures[use.name][0]], self.measures[use.name][1]
-                if measure.at_t and not (isinstance(model, Diagram) and model.is_static):
-                    return self.time_name
+            if use.name in self.measures and (variable := self.implied_variable(use)):
+                return variable
             if isinstance(use, Name) and use.name in self.definitions:
                 inner = self.definitions[use.name]
                 found = next((name for name in inner.arguments if name in (self.time_name, self.laplace_name)), None)

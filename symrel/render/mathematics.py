@@ -299,8 +299,8 @@ class Typesetter:
         head = (
             {"log": r"\ln"}.get(name, "\\" + name)
             if name in _NAMED
-            else r"\operatorname{transpose}"
-            if name == "transpose"
+            else rf"\operatorname{{{name}}}"
+            if name in ("argmax", "argmin", "root", "sensitivity", "transpose")
             else self.notation[name]
         )
         if name == "log" and isinstance(first, Number):

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 from symrel.formula.plain import plain
 from symrel.render.mathematics import latex
 from symrel.render.notation import Notation
+from symrel.simulate.estimation import CONFIDENCE, Estimate
 from symrel.solve.derivation import Derivation
 from symrel.solve.explanation import Explanation
+from symrel.solve.second_opinion import Opinion
 from symrel.verify.outcome import Assignment, Outcome, Witness
 
 
@@ -24,6 +27,27 @@ def derivation_data(derivation: Derivation, notation: Notation) -> dict[str, Any
     if derivation.query.steps:
         data["steps"] = [_step_data(step) for step in derivation.steps]
     return data
+
+
+def opinion_data(opinion: Opinion) -> dict[str, Any]:
+    mean, low, high = estimate_texts(opinion.estimate)
+    return {
+        "query": opinion.trial.query.text,
+        "value": mean,
+        "interval": [low, high],
+        "confidence": CONFIDENCE,
+        "method": opinion.estimate.method,
+    }
+
+
+def estimate_texts(estimate: Estimate) -> list[str]:
+    """The mean and the ends of its interval, to two digits beyond where the ends part."""
+    is_spread = 0 < estimate.high - estimate.low < math.inf
+    digits = 2 + max(0, math.ceil(math.log10(estimate.high / (estimate.high - estimate.low)))) if is_spread else 6
+    return [
+        f"{each:.{min(digits, 15)}g}".replace("e+0", "e").replace("e+", "e").replace("e-0", "e-")
+        for each in (estimate.mean, estimate.low, estimate.high)
+    ]
 
 
 def outcome_data(outcome: Outcome) -> dict[str, Any]:

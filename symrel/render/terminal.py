@@ -7,8 +7,11 @@ from collections.abc import Iterator, Sequence
 
 from symrel.formula.plain import plain
 from symrel.formula.tree import Items
+from symrel.render.results import estimate_texts
+from symrel.simulate.estimation import CONFIDENCE
 from symrel.solve.derivation import Derivation
 from symrel.solve.explanation import Explanation
+from symrel.solve.second_opinion import Opinion
 from symrel.verify.outcome import Outcome, Verdict
 
 _COLOURS = {Verdict.PROVED: "green", Verdict.SUPPORTED: "cyan", Verdict.UNDECIDED: "yellow", Verdict.REFUTED: "red"}
@@ -30,10 +33,17 @@ def derivation_text(derivation: Derivation) -> str:
         derivation.query.steps
         or derivation.query.small
         or isinstance(expression, Items)
-        or "not proved" in derivation.method
+        or any(words in derivation.method for words in ("not proved", "no closed form", "an estimate", "certified"))
     ):
         lines.append(f"    method: {derivation.method}")
     return "\n".join(lines)
+
+
+def opinion_text(opinion: Opinion) -> str:
+    mean, low, high = estimate_texts(opinion.estimate)
+    beside = (f"    {query.text} = {value}" for query, value in zip(opinion.trial.beside, opinion.exact, strict=True))
+    head = [f"{opinion.trial.query.text} ~ {mean}", f"    {CONFIDENCE * 100:g} % interval: {low} to {high}"]
+    return "\n".join([*head, f"    method: {opinion.estimate.method}", *beside])
 
 
 def outcome_details(outcome: Outcome) -> list[str]:

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Generic, TypeVar
 
 from symrel.algebra.form import Form
-from symrel.algebra.generators import Kind, Symbol
+from symrel.algebra.generators import BINDING, Symbol
+from symrel.algebra.limits import expansion
 from symrel.algebra.region import SIGNS, Condition, Region
-from symrel.algebra.signs import SignNeededError, is_empty, is_real, quick_sign, sign
+from symrel.algebra.signs import SignNeededError, is_empty, is_real, quick_sign, required_sign, sign
 from symrel.algebra.substitution import substitute
 from symrel.errors import UndecidedError, UndefinedError
 from symrel.formula.evaluation import Scope
@@ -43,6 +44,21 @@ def by_cases(
             if relation == "=" and condition in part.region.conditions:
                 raise UndecidedError(f"symrel cannot solve {shown(form)} = 0, on which the answer depends")
             yield from by_cases(part, compute, (*taken, condition))
+
+
+def eventually(scope: Scope, small: Mapping[Symbol, int], compute: Callable[[Scope], _Answer]) -> _Answer:
+    """`compute`, with each sign that it needs taken as it is once the small symbols are small enough."""
+    while True:
+        try:
+            return compute(scope)
+        except SignNeededError as error:
+            leading = expansion(error.form, small, 1, scope.region).value if error.form.symbols & small.keys() else None
+            if leading is None or leading == error.form:
+                raise
+            settled = Condition(error.form * required_sign(leading, scope.region), ">")
+            if settled in scope.region.conditions:
+                raise UndecidedError(f"symrel cannot settle the sign of {shown(error.form)}") from None
+            scope = replace(scope, region=scope.region.where(settled))
 
 
 def restricted(scope: Scope, conditions: Iterable[Condition]) -> Scope:
@@ -97,9 +113,7 @@ def is_nameable(form: Form) -> bool:
 
 def denominators(form: Form) -> list[Form]:
     """What a formula divides by."""
-    inner = [
-        part for atom in form.atoms if atom.kind is not Kind.INTEGRAL for each in atom.arguments for part in each.parts
-    ]
+    inner = [part for atom in form.atoms if atom.kind not in BINDING for each in atom.arguments for part in each.parts]
     return [Form.of(part.denominator) for part in (*form.parts, *inner)] + [form.denominator]
 
 

@@ -39,7 +39,7 @@ class Distribution:
 def combined(structure: Structure, at_level: Sequence[Chance | Distribution], budget: Budget) -> tuple[Form, Form]:
     """The probability that the system works and, for a monotone structure, how often it fails."""
     parts = list({id(part): part for part in at_level}.values())
-    forms = [form for part in parts for form in _forms(part)]
+    forms = list({id(form): form for part in parts for form in _forms(part)}.values())
     numbers = _Numbers(forms)
     flowing = any(part.flow if isinstance(part, Chance) else part.flows for part in parts)
     chances = [(numbers[p.true], numbers[p.flow]) if isinstance(p, Chance) else None for p in at_level]

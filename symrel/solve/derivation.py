@@ -11,15 +11,17 @@ from symrel.algebra.generators import Symbol
 from symrel.algebra.infinity import Infinity
 from symrel.algebra.limits import expansion
 from symrel.algebra.region import Condition
+from symrel.algebra.signs import is_empty
 from symrel.algebra.substitution import substitute
-from symrel.errors import InputError, UndefinedError
+from symrel.errors import InputError, UndefinedError, located
 from symrel.formula.evaluation import Scope
 from symrel.formula.expression import expressed, expressed_condition
 from symrel.formula.plain import plain
 from symrel.formula.tree import Name, Node, Power, Statement, added, call, number
-from symrel.formula.values import Value, forms_in
+from symrel.formula.values import Family, Value, forms_in
 from symrel.model.study import Query
-from symrel.solve.cases import bound, by_cases, denominators, is_nameable, open_factors
+from symrel.solve.cases import bound, by_cases, denominators, eventually, is_nameable, open_factors, restricted
+from symrel.solve.edges import discontinuities
 from symrel.solve.explanation import Explanation, explained
 from symrel.solve.workspace import StudyEvaluator, Use, Workspace
 
@@ -34,6 +36,7 @@ class Derivation:
     remainder: Fraction | None = None
     """For an expansion, the order of what it leaves out."""
     steps: tuple[Explanation, ...] = ()
+    is_sets: bool = False
 
 
 @dataclass(frozen=True)
@@ -52,7 +55,15 @@ def derive(workspace: Workspace, query: Query) -> Derivation:
     bindings = workspace.bindings(query.at)
     late = {Symbol(name): value for name, value in bindings.items() if name in query.small}
     early = {Symbol(name): value for name, value in bindings.items() if name not in query.small}
-    scope = bound(Scope(region=study.region_for(query.formula)), early, keep_ranges=False)
+    scope = bound(Scope(region=study.region_for(query.formula, *query.where)), early, keep_ranges=False)
+    if query.where:
+        with located("where"):
+            given = [
+                each for statement in query.where for each in StudyEvaluator(workspace).condition(statement, scope)
+            ]
+            scope = restricted(scope, given)
+            if is_empty(scope.region):
+                raise InputError("no values of the parameters meet these conditions")
     cases = list(by_cases(scope, lambda part: _answer(workspace, query, part, late)))
     if not cases:
         raise InputError("no values of the parameters make the model valid")
@@ -69,21 +80,23 @@ def derive(workspace: Workspace, query: Query) -> Derivation:
         query,
         expression,
         _decimal(workspace, query, bindings, answers),
-        tuple(expressed_condition(Condition(form, "!=")) for form in nonzero),
+        (*query.where, *(expressed_condition(Condition(form, "!=")) for form in nonzero)),
         "; ".join(dict.fromkeys(method for each in answers for method in each.methods)) or "exact algebra",
         answers[0].remainder,
         tuple(explained(study, answers[0].uses)) if query.steps else (),
+        isinstance(answers[0].value, Family),
     )
 
 
 def _answer(workspace: Workspace, query: Query, scope: Scope, late: dict[Symbol, Form]) -> _Answer:
     evaluator = StudyEvaluator(workspace)
-    value = _with_bindings(evaluator, query.formula, scope)
+    small = {Symbol(name): order for name, order in query.small.items()}
+    value = eventually(scope, small, lambda part: _with_bindings(evaluator, query.formula, part))
     assumed, methods, remainder = evaluator.assumed, evaluator.methods + evaluator.unproved, None
     if query.small and not isinstance(value, Infinity):
         if not isinstance(value, Form):
             raise InputError("only a number can be expanded, and this is a list")
-        found = expansion(value, {Symbol(name): k for name, k in query.small.items()}, query.terms, scope.region)
+        found = expansion(value, small, query.terms, scope.region)
         orders = [substitute(term, late) for _, term in found.orders]
         value, remainder, assumed = Form.sum(orders), found.remainder, [*assumed, *found.assumed]
         expression = added([expressed(order) for order in orders])
@@ -92,9 +105,10 @@ def _answer(workspace: Workspace, query: Query, scope: Scope, late: dict[Symbol,
         methods.append(f"series expansion, in which {rest}")
     else:
         expression = expressed(value, Symbol(workspace.study.laplace_name))
-    divisors = [each for form in forms_in(value) for each in denominators(form)]
+    divisors = [each for form in forms_in(value) for each in denominators(form) if each.ratio is not None]
     nonzero = open_factors([*assumed, *divisors], scope.region, edges=True)
     named = [form for form in nonzero if is_nameable(form) and (form.ratio is not None or form in assumed)]
+    named += discontinuities(evaluator.uses, scope.region)
     return _Answer(value, expression, named, methods, evaluator.uses, remainder)
 
 
@@ -105,8 +119,7 @@ def _with_bindings(evaluator: StudyEvaluator, formula: Node, scope: Scope) -> Va
 def _decimal(workspace: Workspace, query: Query, bindings: dict[str, Form], answers: list[_Answer]) -> str | None:
     """The value at the parameters' values. They go into the model, so equal rates are no obstacle."""
     defaults = {Symbol(name): each for name, each in workspace.study.values.items() if name not in bindings}
-    point = {symbol.name: each for symbol, each in defaults.items()}
-    point |= {name: substitute(each, defaults) for name, each in bindings.items()}
+    point = workspace.point(query.at)
     value = answers[0].value
     if not isinstance(value, Form | Infinity):
         return None
@@ -114,11 +127,16 @@ def _decimal(workspace: Workspace, query: Query, bindings: dict[str, Form], answ
     if any(symbol.name not in point or point[symbol.name].symbols for symbol in needed):
         return None
     try:
+        there = Scope(point, workspace.study.box)
+        conditions = (
+            each for statement in query.where for each in StudyEvaluator(workspace).condition(statement, there)
+        )
+        if not all(not each.form.symbols and each.holds_at({}) for each in conditions):
+            return None
         if query.small and isinstance(value, Form) and len(answers) == 1:
             value = substitute(value, defaults)
         elif len(answers) > 1 or (defaults and isinstance(value, Form)):
-            again = Scope(point, workspace.study.box)
-            found = list(by_cases(again, lambda part: _with_bindings(StudyEvaluator(workspace), query.formula, part)))
+            found = list(by_cases(there, lambda part: _with_bindings(StudyEvaluator(workspace), query.formula, part)))
             if len(found) > 1 or query.small:
                 return None
             value = found[0].answer

@@ -6,13 +6,14 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from symrel.algebra.form import Form
-from symrel.algebra.generators import Symbol
+from symrel.algebra.generators import Certified, Symbol
 from symrel.algebra.ratio import ONE, Ratio, total
 from symrel.algebra.substitution import substitute
 from symrel.build.markov import Markov, Row
 from symrel.formula.expression import expressed
 from symrel.formula.tree import Call, Name, Node, Statement, Text, added, call, equation, multiplied, negative, number
-from symrel.formula.values import Value, mapped
+from symrel.formula.values import Value, forms_in, mapped
+from symrel.model.diagram import Diagram
 from symrel.model.study import Study
 from symrel.solve.steps import Equations, Step
 from symrel.solve.transient import TIME, TRANSFORM
@@ -74,8 +75,12 @@ def explained(study: Study, uses: Iterable[Use]) -> Iterator[Explanation]:
             key for key, (model, each) in reversed(study.measures.items()) if (model, each) == (use.model, use.measure)
         )
         arguments: list[Node] = [Text(text=use.subject)] if use.subject else []
-        if use.timed and isinstance(use.result.value, Form) and TIME in use.result.value.symbols:
+        if use.time is not None and isinstance(use.result.value, Form) and TIME in use.result.value.symbols:
             arguments.append(Name(name=study.time_name))
+        elif use.time is not None and not (isinstance(use.solver.model, Diagram) and use.solver.model.is_static):
+            arguments.append(expressed(use.time))
+        if any(isinstance(atom, Certified) for form in forms_in(use.result.value) for atom in form.atoms):
+            continue
         measure = Call(tuple(arguments), name=name) if arguments else Name(name=name)
         yield Explanation(f"The {use.measure.about} is:", formulas=(equation(measure, writer.value(use.result.value)),))
 

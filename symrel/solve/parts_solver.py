@@ -2,37 +2,47 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Mapping, Sequence
+
 from symrel.algebra.form import Form
 from symrel.algebra.functions import exp
-from symrel.build.markov import indicator
+from symrel.build.markov import Markov, indicator
 from symrel.build.parts import Cluster, Parts, Switch
+from symrel.build.shocks import Shock
 from symrel.solve.combination import Chance, Distribution, combined
 from symrel.solve.elimination import Budget
 from symrel.solve.stationary import long_run
 from symrel.solve.steps import Result, Step
-from symrel.solve.transient import TIME, in_time, transforms
+from symrel.solve.transient import in_time, transforms
 
 
-def from_parts(parts: Parts, timed: bool, frequency: bool, budget: Budget) -> Result:
-    """The availability or else the failure frequency, at the time `TIME` or else in the long run."""
+def from_parts(
+    parts: Parts,
+    of_switch: Callable[[Switch], Chance],
+    of_cluster: Callable[[Cluster], Sequence[Form]],
+    frequency: bool,
+    budget: Budget,
+    forced: Mapping[int, bool] | None = None,
+) -> Result:
+    """The availability, or else the failure frequency. `forced` fixes the variables at some levels."""
     solved = {
-        part: _chance(part, timed, frequency)
+        part: of_switch(part)
         if isinstance(part, Switch)
-        else _distribution(part, timed, frequency, budget)
+        else _distribution(part, of_cluster(part), frequency, forced or {})
         for part in dict.fromkeys(parts.at_level)
     }
-    value = combined(parts.structure, [solved[part] for part in parts.at_level], budget)[frequency]
-    chances: dict[Form, list[str]] = {}
-    for variable, part in zip(parts.structure.variables, parts.at_level, strict=True):
-        chance = solved[part]
-        if isinstance(chance, Chance):
-            name = variable[0] if isinstance(variable, tuple) else f"no shock {variable + 1}"  # type: ignore[operator]
-            chances.setdefault(chance.true, []).append(name)
-    steps = [
-        Step("These components depend on each other, and form one part with a chain of its own.", chain=part.chain)
-        for part in solved
-        if isinstance(part, Cluster)
+    at_level = [
+        Chance(each.true) if isinstance(each, Chance) and not frequency else each
+        for each in map(solved.__getitem__, parts.at_level)
     ]
+    value = combined(parts.structure, at_level, budget)[frequency]
+    chances: dict[Form, list[str]] = {}
+    for variable, chance in zip(parts.structure.variables, at_level, strict=True):
+        if isinstance(chance, Chance):
+            name = f"no shock {variable.cause + 1}" if isinstance(variable, Shock) else variable[0]  # type: ignore[index]
+            chances.setdefault(chance.true, []).append(name)
+    chains = dict.fromkeys(part.phased.chain for part in solved if isinstance(part, Cluster))
+    steps = [Step("One part of the system has this chain of its own.", chain=chain) for chain in chains]
     if chances:
         named = tuple((", ".join(dict.fromkeys(names)), chance) for chance, names in chances.items())
         steps.append(Step("Each of these works, independently of the others, with probability:", named))
@@ -42,25 +52,30 @@ def from_parts(parts: Parts, timed: bool, frequency: bool, budget: Budget) -> Re
     )
 
 
-def _chance(switch: Switch, timed: bool, frequency: bool) -> Chance:
+def switch_chance(switch: Switch, time: Form | None) -> Chance:
+    """With constant rates, at a time or else in the long run."""
     true = switch.chance
     if switch.failure:
         rate = switch.failure + switch.repair
-        true = (switch.repair + (switch.failure * exp(-rate * Form.of(TIME)) if timed else 0)) / rate
-    return Chance(true, true * switch.failure if frequency else None)
+        true = (switch.repair + (0 if time is None else switch.failure * exp(-rate * time))) / rate
+    return Chance(true, true * switch.failure)
 
 
-def _distribution(cluster: Cluster, timed: bool, frequency: bool, budget: Budget) -> Distribution:
-    chain = cluster.chain
+def state_probabilities(chain: Markov, timed: bool, budget: Budget) -> list[Form]:
     each_state = [indicator([state]) for state in range(len(chain))]
     if timed:
-        probabilities = [in_time(transform) for transform in transforms(chain, each_state, budget)]
-    else:
-        probabilities = [Form.of(value) for value in long_run(chain, each_state, budget)]
+        return [in_time(transform) for transform in transforms(chain, each_state, budget)]
+    return [Form.of(value) for value in long_run(chain, each_state, budget)]
+
+
+def _distribution(
+    cluster: Cluster, chances: Sequence[Form], frequency: bool, forced: Mapping[int, bool]
+) -> Distribution:
     flows = [
-        (source, target, probabilities[source] * rate)
-        for source, row in enumerate(chain.rates if frequency else ())
+        (source, target, chances[source] * rate)
+        for source, row in enumerate(cluster.phased.chain.rates if frequency else ())
         for target, rate in row.items()
         if (source, target) in cluster.failures
     ]
-    return Distribution(cluster.works, probabilities, flows)
+    works = [{level: forced.get(level, value) for level, value in each.items()} for each in cluster.works]
+    return Distribution(works, chances, flows)

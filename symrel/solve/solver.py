@@ -2,48 +2,73 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import replace
+from fractions import Fraction
 from functools import cached_property
 
 from symrel.algebra.form import Form
-from symrel.algebra.generators import Symbol
 from symrel.algebra.infinity import Extended, Infinity
-from symrel.algebra.laplace import laplace
-from symrel.build.compilation import whole_chain
-from symrel.build.decision import Structure, units_in_order
-from symrel.build.groups import coupled_sets, is_lasting
-from symrel.build.markov import Markov, Row, indicator, markov_of
-from symrel.build.modules import series_modules
-from symrel.build.parts import Parts, independent_parts
-from symrel.errors import InputError, LimitError, UndefinedError, suggest
+from symrel.algebra.region import Region
+from symrel.algebra.staircase import reached
+from symrel.build.compilation import Goal
+from symrel.build.markov import Markov
+from symrel.errors import InputError, LimitError, UndefinedError
 from symrel.formula.values import extended, finite
 from symrel.model.chain import Chain, Transition
 from symrel.model.diagram import Diagram
 from symrel.model.measures import Model
-from symrel.solve.chain_solver import ChainSolver
-from symrel.solve.combination import Chance, combined
+from symrel.model.renewal import Inspected, Protected
+from symrel.solve.compiled import AVAILABILITY, FREQUENCY, HAZARD, Compiled, Signal
 from symrel.solve.elimination import Budget, TooLargeError
-from symrel.solve.parts_solver import from_parts
+from symrel.solve.importance import IMPORTANCE, Importance
+from symrel.solve.renewal import InspectedSolver, ProtectedSolver
 from symrel.solve.steps import Result, Step
+from symrel.solve.structural import STRUCTURAL, structural
+from symrel.solve.tested import Tested
 from symrel.solve.transient import TIME
+from symrel.solve.untested import Untested
 
 LARGEST_GENERATOR = 1000
+_SYNONYMS = {"pfd_avg": "unavailability", "pfh": "frequency"}
+_OTHER_GOALS = {
+    "spurious_probability": (Goal.SPURIOUS_TRIP, "unavailability"),
+    "spurious_rate": (Goal.SPURIOUS_TRIP, "frequency"),
+    "spurious_mttf": (Goal.SPURIOUS_TRIP, "mttf"),
+    "accident_probability": (Goal.ACCIDENT, "unreliability"),
+    "mtta": (Goal.ACCIDENT, "mttf"),
+}
+_BANDS = {"sil": ("pfd_avg", range(1, 5)), "sil_high_demand": ("pfh", range(5, 9))}
+"""Levels 1 to 4 need a value below 10 to the minus these."""
+
+
+def needs_region(model: Model) -> bool:
+    """Whether its results can depend on the order of its times."""
+    if isinstance(model, Diagram | Chain):
+        return model.is_tested or (isinstance(model, Diagram) and any(each.lifetime for each in model.components))
+    return True
 
 
 class Solver:
-    """Results are kept. One that is asked for `timed` is a function of `TIME`."""
+    """Results are kept. One that is asked for at a time may be left as a function of `TIME`."""
 
-    def __init__(self, model: Model, budget: Budget) -> None:
+    def __init__(self, model: Model, budget: Budget, region: Region, goal: Goal = Goal.FAILURE) -> None:
         self.model = model
         self.budget = budget
-        self._results: dict[tuple[str, str, bool], Result | TooLargeError] = {}
+        self.region = region
+        self.goal = goal
+        self._results: dict[tuple[str, str, Form | None], Result | TooLargeError] = {}
+        self.edges: dict[Hashable, list[Form]] = {}
+        """Kept here for `discontinuities`, which solves the model again."""
+        self._others: dict[Goal, Solver] = {}
 
-    def measure(self, name: str, subject: str = "", timed: bool = False) -> Result:
-        key = (name, subject, timed)
+    def measure(self, name: str, subject: str = "", time: Form | None = None) -> Result:
+        if time is not None and not needs_region(self.model) and (time.symbols or not self.compiled.is_numeric):
+            time = Form.of(TIME)
+        key = (name, subject, time)
         if key not in self._results:
             try:
-                self._results[key] = self._derived(name, subject, timed)
+                self._results[key] = self._derived(_SYNONYMS.get(name, name), subject, time)
             except TooLargeError as error:
                 self._results[key] = error  # finding that out takes time too
         result = self._results[key]
@@ -51,31 +76,28 @@ class Solver:
             raise TooLargeError(result.cause, result.remedy)
         return result
 
+    @cached_property
+    def compiled(self) -> Compiled:
+        if not isinstance(self.model, Diagram | Chain):
+            raise InputError("a renewal model has no states")
+        return Compiled(self.model, self.goal)
+
     @property
-    def diagram(self) -> Diagram:
-        if not isinstance(self.model, Diagram):
-            raise InputError("this measure needs components, and the model is a chain")
-        return self.model
-
-    @cached_property
-    def structure(self) -> Structure:
-        return Structure(self.diagram)
-
-    @cached_property
     def chain(self) -> Markov:
-        if isinstance(self.model, Chain):
-            return markov_of(self.model)
-        self._need_rates()
-        return whole_chain(self.structure)
+        return self.compiled.phased().chain
 
     def explicit_chain(self, most_transitions: int) -> Chain | None:
         """The model as a list of transitions, if it is small and has no more to it than that."""
         model = self.model
         if isinstance(model, Chain):
             return model if len(model.transitions) <= most_transitions else None
-        if len(self.structure.variables) > most_transitions // 2 or any(
-            each.failure is None or each.test_interval for each in model.components
+        if (
+            not isinstance(model, Diagram)
+            or model.demand
+            or len(self.compiled.structure.variables) > most_transitions // 2
         ):
+            return None
+        if any(each.failure is None or each.test_interval or each.safe_failure for each in model.components):
             return None
         chain = self.chain
         moves = [
@@ -91,112 +113,105 @@ class Solver:
         )
 
     @cached_property
-    def _parts(self) -> Parts:
-        return independent_parts(self.structure)
+    def _engine(self) -> Tested | Untested:
+        model = self.compiled.model
+        is_tested = model.is_tested and not (isinstance(model, Diagram) and model.is_static)
+        return (Tested if is_tested else Untested)(self.compiled, self.budget, self.region)
 
     @cached_property
-    def _first_failure(self) -> ChainSolver:
-        chain = self.chain if isinstance(self.model, Chain) else whole_chain(self.structure, until_failure=True)
-        return ChainSolver(chain, self.budget)
+    def _renewal(self) -> InspectedSolver | ProtectedSolver | None:
+        if isinstance(self.model, Inspected):
+            return InspectedSolver(self.model, self.region)
+        return ProtectedSolver(self.model, self.region) if isinstance(self.model, Protected) else None
 
-    def _derived(self, name: str, subject: str, timed: bool) -> Result:
-        if isinstance(self.model, Chain) and not self.model.down and name not in ("generator", "probability"):
+    def _derived(self, name: str, subject: str, time: Form | None) -> Result:
+        if name in ("unavailability", "unreliability") and not isinstance(self.model, Protected):
+            return _changed(self.measure(name.removeprefix("un"), time=time), lambda value: 1 - finite(value))
+        if name in _BANDS:
+            measure, powers = _BANDS[name]
+            limits = [Form.of(Fraction(1, 10**power)) for power in powers]
+            return _changed(
+                self.measure(measure), lambda x: Form.sum(1 - reached(finite(x), k, Region()) for k in limits)
+            )
+        if self._renewal is not None:
+            if name not in self._renewal.MEASURES or time is not None:
+                remedy = f"It has: {', '.join(self._renewal.MEASURES)}." + " symrel simulate estimates mtta." * (
+                    name == "mtta"
+                )
+                raise InputError("this renewal model has no exact method for that measure", remedy)
+            return self._renewal.measure(name, subject)
+        if name in STRUCTURAL:
+            return structural(name, self.compiled.structure, self.budget)
+        if name in IMPORTANCE:
+            return Importance(self.compiled, subject, self.budget, self.region).measure(
+                name,
+                lambda model, measure: (
+                    self if model is self.model else Solver(model, self.budget, self.region)
+                ).measure(measure, time=time),
+            )
+        if (
+            isinstance(self.model, Chain)
+            and not self.model.down
+            and name not in ("generator", "probability", "effective_repair_rate")
+        ):
             raise InputError(f"{name} needs to know which states are down", "List them under 'down'.")
+        if name in _OTHER_GOALS:
+            goal, measure = _OTHER_GOALS[name]
+            return self._towards(goal).measure(measure, time=time)
+        return self._of_states(name, subject, time)
+
+    def _of_states(self, name: str, subject: str, time: Form | None) -> Result:
+        engine = self._engine
         match name:
-            case "structure":
-                return self._structure_function()
             case "generator":
                 return self._generator()
             case "probability":
-                return self._reward(indicator([self._state(subject)]), timed)
+                return engine.point(Signal(name, subject), time)
             case "availability":
-                return self._point_measure(timed, frequency=False)
+                return engine.point(AVAILABILITY, time)
             case "frequency":
-                self._need_rates()
-                return self._point_measure(timed, frequency=True)
+                self.compiled.need_rates()
+                return engine.point(FREQUENCY, time)
+            case "hazard_rate":
+                return self._hazard_rate(time)
             case "reliability":
-                return self._reliability()
-            case "unavailability" | "unreliability":
-                return _changed(self.measure(name.removeprefix("un"), timed=timed), lambda value: 1 - finite(value))
+                assert time is not None
+                return engine.survival(time)
             case "mttf":
-                return self._mean_time_to_failure()
-        share = {"mtbf": None, "mut": "availability", "mdt": "unavailability"}[name]
-        part = Form.of(1) if share is None else finite(self.measure(share).value)
-        return _changed(self.measure("frequency"), lambda frequency: _per_failure(part, finite(frequency)))
+                return engine.mean_time()
+            case "effective_repair_rate":
+                if not isinstance(engine, Tested):
+                    raise InputError("this measure needs periodic tests", "Give a 'proof_test' or a 'test_interval'.")
+                return engine.effective_repair_rate(subject)
+            case "mtbf" | "mut" | "mdt":
+                share = {"mut": "availability", "mdt": "unavailability"}.get(name)
+                part = Form.of(1) if share is None else finite(self.measure(share).value)
+                return _changed(self.measure("frequency"), lambda frequency: _per_failure(part, finite(frequency)))
+        raise InputError("this measure belongs to renewal models")
 
-    def _need_rates(self) -> None:
-        if isinstance(self.model, Diagram) and self.model.is_static:
-            raise InputError("this measure needs time, and no component has a 'failure' rate")
+    def _towards(self, goal: Goal) -> Solver:
+        model = self.compiled.model
+        if goal is Goal.ACCIDENT and model.demand is None:
+            raise InputError("this measure needs a 'demand'")
+        if goal is Goal.SPURIOUS_TRIP and all(each.safe_failure is None for each in self.compiled.diagram.components):
+            raise InputError("this measure needs a component with a 'safe_failure' rate")
+        return self._others.setdefault(goal, Solver(model, self.budget, self.region, goal))
 
-    def _state(self, name: str) -> int:
-        if name not in self.chain.names:
-            raise InputError(f"the model has no state '{name}'", suggest(name, self.chain.names))
-        return self.chain.names.index(name)
-
-    def _structure_function(self) -> Result:
-        units = units_in_order(self.diagram, self.diagram.logic)
-        names = [self.diagram.by_name[name].unit_names[copy] for name, copy in units]
-        value, _ = combined(self.structure, [Chance(Form.of(Symbol(name))) for name in names], self.budget)
-        return Result(value, f"decision diagram of {len(self.structure.nodes):,} nodes")
+    def _hazard_rate(self, time: Form | None) -> Result:
+        demand = self.compiled.model.demand
+        if demand is None:
+            raise InputError("this measure needs a 'demand'")
+        if demand.plant == "off" or demand.accident == "absorbing":
+            return self._engine.point(HAZARD, time)
+        return _changed(self.measure("unavailability", time=time), lambda down: demand.rate * finite(down))
 
     def _generator(self) -> Result:
-        if len(self.chain) > LARGEST_GENERATOR:
-            raise LimitError(
-                f"the generator has {len(self.chain):,} rows; at most {LARGEST_GENERATOR:,} are written out"
-            )
-        matrix = tuple(tuple(map(Form.of, row)) for row in self.chain.generator)
+        chain = self.chain
+        if len(chain) > LARGEST_GENERATOR:
+            raise LimitError(f"the generator has {len(chain):,} rows; at most {LARGEST_GENERATOR:,} are written out")
+        matrix = tuple(tuple(map(Form.of, row)) for row in chain.generator)
         how = "as written" if isinstance(self.model, Chain) else "compiled from the components and lumped"
-        return Result(matrix, f"{how}; states: " + "; ".join(self.chain.names), (Step("The chain:", chain=self.chain),))
-
-    def _reward(self, reward: Row, timed: bool) -> Result:
-        solver = ChainSolver(self.chain, self.budget)
-        return solver.in_time(reward) if timed else solver.long_run(reward)
-
-    def _point_measure(self, timed: bool, frequency: bool) -> Result:
-        model = self.model
-        if isinstance(model, Diagram) and not (frequency and model.has_negation) and not self._is_one_cluster:
-            return from_parts(self._parts, timed, frequency, self.budget)
-        return self._reward(self.chain.failure_rates if frequency else indicator(self.chain.up), timed)
-
-    @property
-    def _is_one_cluster(self) -> bool:
-        diagram = self.diagram
-        whole = len(coupled_sets(diagram, diagram.common_cause)) == 1 and not is_lasting(diagram, diagram.by_name)
-        return whole and bool(diagram.crews is not None or diagram.restore or diagram.common_cause)
-
-    @property
-    def _never_recovers(self) -> bool:
-        """Whether working now means having worked all along."""
-        model = self.model
-        return isinstance(model, Diagram) and (
-            model.is_static or (is_lasting(model, model.by_name) and not model.has_negation)
-        )
-
-    def _reliability(self) -> Result:
-        if self._never_recovers:
-            return self.measure("availability", timed=True)
-        modules = series_modules(self.model) if isinstance(self.model, Diagram) else []
-        if len(modules) < 2:
-            return self._first_failure.survival()
-        results = [Solver(module, self.budget).measure("reliability", timed=True) for module in modules]
-        product = Form.of(1)
-        for result in results:
-            product *= finite(result.value)
-        step = Step(f"The system is a series of {len(modules)} independent modules, whose reliabilities multiply.")
-        return Result(
-            product, f"product over {len(modules)} independent modules", (step, *(s for r in results for s in r.steps))
-        )
-
-    def _mean_time_to_failure(self) -> Result:
-        self._need_rates()
-        if not self._never_recovers:
-            return self._first_failure.mean_time_to_failure()
-        reliability = self.measure("reliability", timed=True)
-        survival = finite(reliability.value)
-        lasting = any(TIME not in exponent.symbols for exponent in survival.top)
-        mean: Extended = Infinity() if lasting else laplace(survival, TIME, Form.of(0))
-        step = Step("The mean time to failure is the integral over all time of:", (("reliability", survival),))
-        return Result(mean, f"integral of the reliability, from a {reliability.method}", (*reliability.steps, step))
+        return Result(matrix, f"{how}; states: " + "; ".join(chain.names), (Step("The chain:", chain=chain),))
 
 
 def _changed(result: Result, change: Callable[[Extended], Extended]) -> Result:

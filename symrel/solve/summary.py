@@ -9,6 +9,7 @@ from symrel.formula.expression import expressed
 from symrel.formula.tree import Node
 from symrel.formula.values import finite
 from symrel.model.chain import Chain
+from symrel.model.diagram import Diagram
 from symrel.solve.explanation import ChainView, view_of
 from symrel.solve.workspace import Workspace
 
@@ -26,7 +27,7 @@ def summary(workspace: Workspace, name: str) -> Summary:
     model, solver = workspace.study.models[name], workspace.solver(name, Scope())
     if isinstance(model, Chain):
         return Summary(chain=view_of(solver.chain))
-    if sum(component.count for component in model.components) > _MOST_UNITS:
+    if not isinstance(model, Diagram) or sum(component.count for component in model.components) > _MOST_UNITS:
         return Summary()
     structure = finite(solver.measure("structure").value)
     return Summary(

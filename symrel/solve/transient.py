@@ -24,5 +24,5 @@ def transforms(chain: Markov, rewards: Sequence[Row], budget: Budget) -> list[Ra
     return discounted({state: row | leak for state, row in enumerate(chain.rates)}, chain.initial, rewards, budget)
 
 
-def in_time(transform: Ratio) -> Form:
-    return residue_sum(transform, TRANSFORM, Form.of(TIME))
+def in_time(transform: Ratio, radicals: bool = True) -> Form:
+    return residue_sum(transform, TRANSFORM, Form.of(TIME), radicals)

@@ -3,24 +3,26 @@
 from __future__ import annotations
 
 from collections import OrderedDict
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, replace
 
+from symrel.algebra.balls import enclose
 from symrel.algebra.form import Form
-from symrel.algebra.generators import Symbol
+from symrel.algebra.generators import Certified, Kind, Symbol
 from symrel.algebra.signs import quick_sign
 from symrel.algebra.substitution import substitute
 from symrel.errors import InputError, UndefinedError, located
 from symrel.formula.evaluation import Evaluator, Scope
-from symrel.formula.tree import Call, Name, Node, Text
-from symrel.formula.values import Value, mapped
+from symrel.formula.expression import expressed
+from symrel.formula.tree import INFINITY, Arrow, Call, Name, Node, Text, call
+from symrel.formula.values import Value, forms_in, mapped
 from symrel.model.measures import Measure
 from symrel.model.quantities import symbols_in, with_values
 from symrel.model.study import Definition, Study
 from symrel.solve.elimination import Budget
-from symrel.solve.solver import Solver
+from symrel.solve.solver import Solver, needs_region
 from symrel.solve.steps import Result
-from symrel.solve.transient import TIME
+from symrel.solve.transient import TIME, TRANSFORM
 
 _KEPT_SOLVERS = 256
 
@@ -32,19 +34,31 @@ class Workspace:
         self.study = study
         self.budget = budget or Budget()
         self._symbols = {name: sorted(symbols_in(model)) for name, model in study.models.items()}
-        self._solvers: OrderedDict[tuple[str, tuple[Form, ...]], Solver] = OrderedDict()
+        self._solvers: OrderedDict[Hashable, Solver] = OrderedDict()
+        self.numbers: dict[Node, Form] = {}
+        """Certified numbers by what they stand for, so that each is equal to itself."""
 
-    def solver(self, model: str, scope: Scope) -> Solver:
+    def solver(self, name: str, scope: Scope) -> Solver:
         """Values go into the model before it is solved, so no formula has to survive them."""
-        symbols = self._symbols[model]
-        key = (model, tuple(scope[symbol.name] for symbol in symbols))
+        model, values, region = self.study.models[name], self.values_in(name, scope), scope.region
+        limits = (region.conditions, tuple(region.bounds.items())) if needs_region(model) else ()
+        key = (name, tuple(values.items()), limits)
         if key not in self._solvers:
-            changed = {symbol: value for symbol, value in zip(symbols, key[1], strict=True) if value != Form.of(symbol)}
-            self._solvers[key] = Solver(with_values(self.study.models[model], changed), self.budget)
+            self._solvers[key] = Solver(with_values(model, values), self.budget, region)
             if len(self._solvers) > _KEPT_SOLVERS:
                 self._solvers.popitem(last=False)
         self._solvers.move_to_end(key)
         return self._solvers[key]
+
+    def values_in(self, model: str, scope: Scope) -> dict[Symbol, Form]:
+        return {symbol: scope[symbol.name] for symbol in self._symbols[model] if scope[symbol.name] != Form.of(symbol)}
+
+    def point(self, at: Mapping[str, Node]) -> dict[str, Form]:
+        """The values of `at`, and for other parameters their own."""
+        bindings = self.bindings(at)
+        defaults = {Symbol(name): each for name, each in self.study.values.items() if name not in bindings}
+        given = {name: substitute(each, defaults) for name, each in bindings.items()}
+        return {symbol.name: each for symbol, each in defaults.items()} | given
 
     def bindings(self, at: Mapping[str, Node]) -> dict[str, Form]:
         """The values of `at`. One may use another, unless that leads in a circle."""
@@ -71,8 +85,9 @@ class Use:
     model: str
     measure: Measure
     subject: str
-    timed: bool
+    time: Form | None
     result: Result
+    solver: Solver
 
 
 class StudyEvaluator(Evaluator):
@@ -86,6 +101,11 @@ class StudyEvaluator(Evaluator):
         self._defined: dict[tuple[str, int], tuple[Scope, Value]] = {}
 
     def named(self, node: Name | Call, scope: Scope) -> Value:
+        if node.children[-1:] == (INFINITY,):
+            time = Name(name=self.time_name)
+            return self.value(
+                call("limit", replace(node, children=(*node.children[:-1], time)), Arrow((time, INFINITY))), scope
+            )
         if node.name in self.study.definitions:
             return self._definition(self.study.definitions[node.name], node.children, scope)
         if node.name in self.study.measures:
@@ -111,13 +131,33 @@ class StudyEvaluator(Evaluator):
             subject, rest = arguments[0].text, arguments[1:]
         if bool(subject) != bool(measure.subject) or len(rest) > measure.timed:
             raise InputError(f"this measure is written {measure.usage}")
-        timed = bool(rest) or measure.at_t
-        time = self.form(rest[0], scope) if rest else scope[self.time_name]
-        if timed and quick_sign(time, scope.region) == -1:
+        solver = self.workspace.solver(model, scope)
+        time = self.form(rest[0], scope) if rest else scope[self.time_name] if measure.is_at_t(solver.model) else None
+        if time is not None and quick_sign(time, scope.region) == -1:
             raise UndefinedError("a time cannot be negative")
-        result = self.workspace.solver(model, scope).measure(measure.name, subject, timed)
+        result = solver.measure(measure.name, subject, time)
+        if isinstance(result.value, Form) and any(isinstance(atom, Certified) for atom in result.value.atoms):
+            result = replace(result, value=self._named_number(result.value, model, measure, subject, time, scope))
         self.note(result.method)
+        if any(atom.kind in (Kind.INTEGRAL, Kind.SUM) for form in forms_in(result.value) for atom in form.atoms):
+            self.note("no closed form is known, so an exact integral or sum is left, which evaluates to any precision")
         if all(use.result is not result for use in self.uses):
-            self.uses.append(Use(model, measure, subject, timed, result))
-        indicators = {Symbol(name): scope[name] for name in self.study.indicators & scope.bindings.keys()}
-        return mapped(result.value, lambda form: substitute(form, {TIME: time, **indicators}))
+            self.uses.append(Use(model, measure, subject, time, result, solver))
+        values = {Symbol(name): scope[name] for name in self.study.indicators & scope.bindings.keys()}
+        values |= {TRANSFORM: scope[self.laplace_name]} | ({} if time is None else {TIME: time})
+        return mapped(result.value, lambda form: substitute(form, values))
+
+    def _named_number(
+        self, value: Form, model: str, measure: Measure, subject: str, time: Form | None, scope: Scope
+    ) -> Form:
+        """A certified number is written as the question that it answers, so that it reads back."""
+        arguments = (*[Text(text=subject)] * bool(subject), *([] if time is None else [expressed(time)]))
+        name = f"{model}.{measure.name}"
+        source: Node = Call(arguments, name=name) if arguments else Name(name=name)
+        if values := self.workspace.values_in(model, scope):
+            source = call(
+                "subs", source, *(Arrow((Name(name=key.name), expressed(each))) for key, each in values.items())
+            )
+        if source not in self.workspace.numbers:
+            self.workspace.numbers[source] = Form.of(Certified(lambda: enclose(value), source))
+        return self.workspace.numbers[source]

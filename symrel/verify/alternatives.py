@@ -45,7 +45,9 @@ def changed_rates(suspect: Suspect) -> Iterator[Remark]:
     if len(names) != 1 or sum(form.size for form in truths) > _LARGEST_FORMULA:
         return
     chain = question.workspace.solver(names[0], question.scope).explicit_chain(_MOST_TRANSITIONS)
-    if chain is None or (any(use.timed for use in suspect.evaluator.uses) and len(chain.states) > _MOST_STATES_IN_TIME):
+    if chain is None or (
+        any(use.time is not None for use in suspect.evaluator.uses) and len(chain.states) > _MOST_STATES_IN_TIME
+    ):
         return
     found = []
     for place, old in enumerate(chain.transitions):

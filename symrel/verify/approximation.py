@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from symrel.algebra.asymptotics import SMALL
 from symrel.algebra.form import Form
@@ -77,7 +78,8 @@ def tested_approximation(question: Question, count: int) -> Finding:
         path = _path(question, point)
         bindings = {name: substitute(value, path) for name, value in question.scope.bindings.items()}
         try:
-            sides = question.within(Scope({symbol.name: each for symbol, each in path.items()} | bindings)).sides()
+            on_path = Scope({symbol.name: each for symbol, each in path.items()} | bindings)
+            sides = replace(question, scope=on_path, small={SMALL: 1}).sides()
             if refuted := _along(question, point, extended(sides.left), extended(sides.right)):
                 return refuted
         except UndefinedError:

@@ -16,6 +16,7 @@ from symrel.formula.expression import expressed, expressed_condition
 from symrel.formula.plain import plain
 from symrel.formula.values import forms_in
 from symrel.solve.cases import by_cases, denominators, is_nameable, open_factors, restricted
+from symrel.solve.edges import discontinuities
 from symrel.solve.elimination import TooLargeError
 from symrel.verify.approximation import decide_approximation, in_regime, tested_approximation
 from symrel.verify.equality import are_equal, decide_equality
@@ -76,8 +77,12 @@ def _in_one_case(question: Question, depth: int) -> Finding:
         sides = question.sides()
     except NoLimitError as error:
         return _no_limit(question, error)
+    except UndefinedError as error:
+        return Finding(Verdict.UNDECIDED, f"a side has no value: {error.cause}")
     decide = {"=": decide_equality, "~": decide_approximation}.get(question.relation, decide_inequality)
     found = decide(question, sides)
+    if found.verdict is Verdict.SUPPORTED and depth == 0:
+        return _on_boundary(question) or found
     if found.verdict is not Verdict.PROVED:
         return found
     if sides.evaluator.unproved:
@@ -85,10 +90,25 @@ def _in_one_case(question: Question, depth: int) -> Finding:
     return _with_exceptions(question, sides, found, depth)
 
 
+def _on_boundary(question: Question) -> Finding | None:
+    """A refutation where a condition is only just met, which no sample lands on."""
+    for condition in question.region.conditions:
+        locus = Condition(condition.form, "=")
+        if (
+            condition.relation in ("<=", ">=")
+            and locus not in (part := restricted(question.scope, [locus])).region.conditions
+        ):
+            there = None if is_empty(part.region) else screened(question.within(part))
+            if there is not None and there.verdict is Verdict.REFUTED:
+                return there
+    return None
+
+
 def _with_exceptions(question: Question, sides: Sides, found: Finding, depth: int) -> Finding:
     """A proof by formula says nothing where a limit or a denominator degenerates, so look there too."""
     named = list(filter(is_nameable, sides.evaluator.assumed))
     suspects = open_factors(named, question.region)
+    suspects += discontinuities(sides.evaluator.uses, question.region)
     excluded = [form for form in open_factors(named, question.region, edges=True) if form not in suspects]
     if question.relation in ("<", ">", "!="):
         divisors = [each for form in forms_in((sides.left, sides.right)) for each in denominators(form)]

@@ -156,6 +156,9 @@ def _right_formula(suspect: Suspect) -> Iterator[Remark]:
         )
     ]
     right = parts[0] if len(cases) == 1 else call("cases", *parts)
+    if right == suspect.truth:
+        yield remark("right", "The witness gives the value of ", right, "; it has no simpler form.")
+        return
     yield remark("right", "The right formula is ", Statement((suspect.truth, right), relations=("=",)), ".")
 
 

@@ -12,7 +12,7 @@ from symrel.model.measures import Model
 from symrel.model.quantities import quantities
 from symrel.verify.outcome import Remark, remark
 
-_OF_ROLE = {"rate": -1, "duration": 1, "span": 1, "probability": 0}
+_OF_ROLE = {"rate": -1, "duration": 1, "span": 1, "probability": 0, "number": 0}
 
 
 class MismatchError(Exception):
@@ -24,7 +24,7 @@ def units_of(models: Iterable[Model]) -> dict[str, Fraction] | None:
     """The power of time in each parameter that the models pin down. None if they mix units themselves."""
     equations: list[tuple[dict[Symbol, int], int]] = []
     for form, role in dict.fromkeys(pair for model in models for pair in quantities(model)):
-        if form.ratio is None or form.ratio.ring.atoms or not form:
+        if form.ratio is None or form.ratio.ring.atoms or not form or role not in _OF_ROLE:
             continue
         above, below = (
             [dict(powers) for powers, _ in side.monomials()] for side in (form.ratio.numerator, form.ratio.denominator)

@@ -7,9 +7,10 @@ from symrel.algebra.positivity import attempts
 from symrel.algebra.region import Condition, Point, value_at
 from symrel.errors import UndefinedError
 from symrel.formula.values import extended, forms_in
+from symrel.solve.cases import open_factors, restricted
 from symrel.verify.outcome import Finding, Verdict
 from symrel.verify.question import Question, Sides
-from symrel.verify.sampling import corners, tested
+from symrel.verify.sampling import corners, near_boundary, tested
 from symrel.verify.witness import fails, witness
 
 _POINTS = 120
@@ -29,6 +30,8 @@ def decide_inequality(question: Question, sides: Sides) -> Finding:
     found = tested(question, (point for point in (*points, *corners(question, symbols)) if broken.holds_at(point)))
     if found.verdict is Verdict.REFUTED:
         return found
+    if question.relation == "!=" and (equal := _on_zeros(question, gap)):
+        return equal
     directions = {"<": [-1], ">": [1], "!": [1, -1]}[question.relation[0]]
     for direction in directions:
         for attempt in attempts(gap * direction, question.relation not in ("<=", ">="), question.region):
@@ -41,10 +44,23 @@ def decide_inequality(question: Question, sides: Sides) -> Finding:
                     return found
                 if attempt.certain and (nearby := _at_irrational_point(question, point, left, right)):
                     return nearby
+    found = tested(question, (point for point in near_boundary(question, points[:2]) if broken.holds_at(point)))
+    if found.verdict is Verdict.REFUTED:
+        return found
     holding = sum(Condition(gap, question.relation).holds_at(point) for point in points)
     if not holding or len(directions) > 1:
         return Finding(Verdict.UNDECIDED, "no proof and no counterexample were found")
     return Finding(Verdict.SUPPORTED, f"holds at {holding} points, each evaluated rigorously; no proof was found")
+
+
+def _on_zeros(question: Question, gap: Form) -> Finding | None:
+    """Where the two sides are equal on a set that can be solved for, they are not always unequal."""
+    for factor in open_factors([gap.numerator], question.region):
+        locus = Condition(factor, "=")
+        part = question.within(restricted(question.scope, [locus]))
+        if locus not in part.region.conditions and (found := tested(part, part.points(2))).verdict is Verdict.REFUTED:
+            return found
+    return None
 
 
 def _at_irrational_point(question: Question, point: Point, left: Form, right: Form) -> Finding | None:

@@ -19,7 +19,7 @@ from symrel.formula.tree import Call, Node, Statement, walk
 from symrel.formula.values import Value
 from symrel.model.quantities import symbols_in
 from symrel.model.study import Claim, Study
-from symrel.solve.cases import bound, restricted
+from symrel.solve.cases import bound, eventually, restricted
 from symrel.solve.workspace import StudyEvaluator, Workspace
 
 _TRIES = 600
@@ -55,7 +55,11 @@ class Question:
 
     def sides(self) -> Sides:
         evaluator = StudyEvaluator(self.workspace)
-        left, right = (evaluator.value(side, self.scope) for side in (self.left, self.right))
+        left, right = eventually(
+            self.scope,
+            self.small if self.relation == "~" else {},
+            lambda scope: [evaluator.value(side, scope) for side in (self.left, self.right)],
+        )
         return Sides(left, right, evaluator)
 
     def within(self, scope: Scope) -> Question:
@@ -80,7 +84,7 @@ class Question:
             if use.name in study.measures:
                 model, measure = study.measures[use.name]
                 names |= {symbol.name for symbol in symbols_in(study.models[model])}
-                names |= {study.time_name} if measure.at_t and not use.children else set()
+                names.update(filter(None, [study.implied_variable(use)]))
                 names |= study.indicators if measure.name == "structure" else set()
         formulas = [
             self.left,
@@ -99,7 +103,8 @@ class Question:
         """Up to `count` points of the region; if sampling finds none, one from the solver."""
         wanted = self.symbols if symbols is None else list(symbols)
         found = False
-        for point in islice(self.region.samples(wanted, _TRIES), count):
+        is_hopeless = next(self.region.samples(wanted, 30), None) is None and is_empty(self.region)
+        for point in islice(self.region.samples(wanted, 0 if is_hopeless else _TRIES), count):
             found = True
             yield point
         if not found:

@@ -13,6 +13,7 @@ from symrel.algebra.generators import Symbol
 from symrel.algebra.region import Interval, Point
 from symrel.formula.tree import Name, Negative, Node, Number, Power, Product, Quotient, Sum
 from symrel.model.chain import Chain
+from symrel.model.diagram import Diagram
 from symrel.model.quantities import quantities
 from symrel.verify.outcome import Finding, Verdict, Witness
 from symrel.verify.question import Question
@@ -21,6 +22,7 @@ from symrel.verify.witness import failure_at
 _MOST_CORNERS = 256
 _GRID = 1 << 24
 _RANDOM_POINTS = 2
+_RATIONAL = ("availability", "unavailability", "mttf", "frequency", "mtbf", "mut", "mdt", "pfd_avg", "pfh")
 
 
 def tested(question: Question, points: Iterable[Point]) -> Finding:
@@ -81,6 +83,20 @@ def corners(question: Question, symbols: Iterable[Symbol]) -> Iterator[Point]:
         yield from (corner for corner in corners if corner in region)
 
 
+def near_boundary(question: Question, points: Iterable[Point]) -> Iterator[Point]:
+    """From each point along each axis, the last point of the region that bisection finds."""
+    region = question.region
+    for point, symbol, factor in itertools.product(points, sorted(region.constrained), (Fraction(4), Fraction(1, 4))):
+        tries = (point[symbol] * factor**step for step in range(1, 12))
+        outside = next((each for each in tries if point | {symbol: each} not in region), None)
+        inside = point[symbol]
+        for step in range(1, 49) if outside is not None else ():
+            assert outside is not None
+            middle = (inside + outside) / 2
+            inside, outside = (middle, outside) if point | {symbol: middle} in region else (inside, middle)
+            yield from [point | {symbol: inside}] * (step % 12 == 0)
+
+
 def _on_grid(interval: Interval, step: int) -> Fraction:
     return interval.low + (
         step if interval.high is None else (interval.high - interval.low) * Fraction(step, _GRID + 1)
@@ -104,12 +120,16 @@ def _degree(question: Question, node: Node) -> float:
     substituted = max((_form_degree(value) for value in question.scope.bindings.values()), default=1) or 1
     if isinstance(node, Name) and node.name in study.measures and not study.measures[node.name][1].at_t:
         model = study.models[study.measures[node.name][0]]
-        states = (
-            len(model.states) if isinstance(model, Chain) else math.prod(each.count + 1 for each in model.components)
-        )
-        forms = {form for form, _ in quantities(model)}
-        # Two determinants, each row of which may hold a product of two of the model's quantities.
-        each_row = 2 * sum(map(_form_degree, forms)) if model.proof_test is None else math.inf
+        if isinstance(model, Chain):
+            states = len(model.states)
+        elif isinstance(model, Diagram) and all(each.is_two_state and not each.lifetime for each in model.components):
+            states = math.prod(each.count + 1 for each in model.components)
+        else:
+            return math.inf
+        if model.is_tested or model.demand or study.measures[node.name][1].name not in _RATIONAL:
+            return math.inf
+        # Two determinants, each row of which may hold a product of three of the model's quantities.
+        each_row = 3 * sum(map(_form_degree, {form for form, _ in quantities(model)}))
         return 2 * min(states, _GRID) * each_row * substituted
     return substituted if isinstance(node, Name) and node.name not in study.measures else math.inf
 

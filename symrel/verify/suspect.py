@@ -8,6 +8,7 @@ from functools import cached_property
 from symrel.errors import SymrelError
 from symrel.formula.tree import Node
 from symrel.formula.values import Value
+from symrel.solve.cases import eventually
 from symrel.solve.workspace import StudyEvaluator
 from symrel.verify.decision import decided, screened
 from symrel.verify.outcome import Verdict
@@ -37,7 +38,7 @@ class Suspect:
         return StudyEvaluator(self.question.workspace)
 
     def value(self, node: Node) -> Value:
-        return self.evaluator.value(node, self.question.scope)
+        return eventually(self.question.scope, self.question.small, lambda scope: self.evaluator.value(node, scope))
 
     @cached_property
     def true_value(self) -> Value:

@@ -13,6 +13,7 @@ TMR = symrel.System(structure="atleast(2, M)", components={"M": {"failure": "lam
 def test_the_public_surface():
     assert symrel.__all__ == [
         "Check",
+        "Estimate",
         "InputError",
         "LimitError",
         "Result",

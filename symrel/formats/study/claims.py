@@ -13,11 +13,11 @@ from symrel.formats.study.table import Table, choice, flag, is_list, label, mapp
 from symrel.formula.parser import read_statement
 from symrel.formula.plain import plain
 from symrel.formula.tree import Node, Statement
-from symrel.model.study import VERDICTS, Claim, Query, Study
+from symrel.model.study import VERDICTS, Claim, Query, Study, Trial
 
 HIGHEST_ORDER = 100
 _KEYS = ("id", "says", "from", "small", "where", "at", "expect", "about")
-_QUERY_KEYS = ("query", "id", "at", "small", "terms", "digits", "steps", "about")
+_QUERY_KEYS = ("query", "id", "at", "where", "small", "terms", "digits", "steps", "about")
 
 
 def read_claim(data: Any, study: Study, default_id: str, folder: Path, symbols: dict[str, Any]) -> Claim:
@@ -63,6 +63,22 @@ def read_query(data: Any, study: Study, symbols: dict[str, Any]) -> Query:
         steps=table.get("steps", flag) is not False,
         name=table.get("id", label) or "",
         about=table.get("about", text) or "",
+        where=table.get("where", one_or_more(formulas.statement)) or (),
+        **counts,
+    )
+
+
+def read_trial(data: Any, study: Study, symbols: dict[str, Any]) -> Trial:
+    own = ("runs", "seed", "horizon", "beside")
+    table = Table(data if isinstance(data, Mapping) else {"query": data}, ("query", "at", "about", *own))
+    counts: dict[str, Any] = {key: table.get(key, whole) for key in own[:2] if key in table}
+    return Trial(
+        read_query({key: value for key, value in table.data.items() if key not in own}, study, symbols),
+        horizon=table.get("horizon", FormulaReader(symbols=symbols).constant),
+        beside=table.get(
+            "beside", one_or_more(lambda text: read_query({"query": text, "steps": False}, study, symbols))
+        )
+        or (),
         **counts,
     )
 

@@ -16,6 +16,7 @@ from symrel.formula.functions import free_names
 from symrel.formula.parser import read_formula, read_name, read_statement
 from symrel.formula.tree import Name, Node, Statement, number
 from symrel.formula.vocabulary import OPEN, Vocabulary
+from symrel.model.quantities import AGE
 
 
 @dataclass
@@ -72,6 +73,10 @@ class FormulaReader:
         if isinstance(data, str):
             self._known[data] = form
         return form
+
+    def curve(self, data: Any) -> Form:
+        """A function of t, which here is an age."""
+        return Evaluator().form(self.tree(data), Scope({"t": Form.of(AGE)}))
 
     def constant(self, data: Any) -> Form:
         form = Evaluator().form(self.tree(data), Scope())

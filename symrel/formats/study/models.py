@@ -2,91 +2,240 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Mapping
 from dataclasses import fields
-from typing import Any
+from typing import Any, TypeVar
 
+from symrel.algebra.form import Form
 from symrel.errors import InputError, suggest
 from symrel.formats.study.formulas import FormulaReader
+from symrel.formats.study.laws import read_law
 from symrel.formats.study.structure import read_structure
-from symrel.formats.study.table import Table, each_entry, each_item, label, mapping, one_or_more, text, under, whole
-from symrel.model.chain import Chain, Transition
+from symrel.formats.study.table import (
+    Table,
+    choice,
+    each_entry,
+    each_item,
+    is_list,
+    label,
+    mapping,
+    one_or_more,
+    text,
+    under,
+    whole,
+)
+from symrel.model.chain import Chain, Inspection, Jump, Transition
 from symrel.model.component import Component
-from symrel.model.diagram import CommonCause, Diagram
+from symrel.model.diagram import Diagram
+from symrel.model.law import Law
 from symrel.model.logic import SINK, SOURCE, Links, Logic, Paths, components_in
 from symrel.model.measures import Model
+from symrel.model.nesting import Flattened, Subsystem
+from symrel.model.options import CommonCause, Demand, Standby
+from symrel.model.renewal import AT_ONCE, Barrier, Initiator, Inspected, Protected
 
-_SHAPES = ("structure", "edges", "links", "transitions")
-_CHAIN_KEYS = ("transitions", "initial", "down", "proof_test", "about")
-_DIAGRAM_KEYS = (*_SHAPES[:3], "terminals", "components", "crews", "common_cause", "restore", "proof_test", "about")
-COMPONENT_KEYS = (*(each.name for each in fields(Component) if each.name != "name"), "about")
-
-
-def read_model(data: Any, formulas: FormulaReader) -> Model:
-    shape = Table(data, {*_CHAIN_KEYS, *_DIAGRAM_KEYS}).one_of(*_SHAPES)
-    own = _CHAIN_KEYS if shape == "transitions" else _DIAGRAM_KEYS
-    for key in mapping(data):
-        if key not in own:
-            raise InputError(f"'{key}' does not go with '{shape}'")
-    table = Table(data, own)
-    return _chain(table, formulas) if shape == "transitions" else _diagram(table, shape, formulas)
-
-
-def _chain(table: Table, formulas: FormulaReader) -> Chain:
-    def transition(data: Any) -> Transition:
-        source, target, rate = each_item(lambda item: item, 3)(data)
-        return Transition(label(source), label(target), formulas.form(rate))
-
-    return Chain(
-        table.need("transitions", each_item(transition)),
-        table.need("initial", label),
-        table.get("down", one_or_more(label)) or (),
-        table.get("proof_test", formulas.form),
-        about=table.get("about", text) or "",
-    )
+_SHARED = ("components", "crews", "common_cause", "restore", "proof_test", "standby", "demand", "under_test")
+_KEYS = {
+    "structure": _SHARED,
+    "edges": _SHARED,
+    "links": (*_SHARED, "terminals"),
+    "transitions": ("initial", "down", "proof_test", "tests", "demand"),
+    "lifetime": ("inspection_interval", "inspection_duration", "repair_time", "grace"),
+    "initiators": (),
+}
+"""The key that says what kind a model is, and the others that go with it."""
+COMPONENT_KEYS = (*(each.name for each in fields(Component) if each.name != "name"), "model", "about")
+_DEEPEST_NESTING = 30
+_Kind = TypeVar("_Kind")
 
 
-def _diagram(table: Table, shape: str, formulas: FormulaReader) -> Diagram:
-    components = table.need("components", each_entry(lambda name, data: _component(name, data, formulas)))
-    names = dict.fromkeys(component.name for component in components)
-    if ("terminals" in table) != (shape == "links"):
-        raise InputError("'links' and 'terminals' go together", 'Give terminals as a list of nodes, or "all".')
-    readers: dict[str, Callable[[Any], Logic]] = {
-        "structure": lambda data: read_structure(text(data), names),
-        "edges": lambda data: Paths([(a, b) for a, b in each_item(each_item(label, 2))(data)]),
-        "links": lambda data: Links([(a, b, c) for a, b, c in each_item(each_item(label, 3))(data)], terminals),
-    }
-    terminals = table.get("terminals", lambda data: None if data == "all" else each_item(label)(data))
-    logic = table.need(shape, readers[shape])
-    with under(shape):
-        for name in components_in(logic):
-            if name not in names:
-                raise InputError(f"'{name}' is not among the components", suggest(name, names))
-        if shape == "edges" and not names.keys().isdisjoint((SOURCE, SINK)):
+class ModelReader:
+    """Reads models as they are needed, because one may be a part of another."""
+
+    def __init__(self, entries: Mapping[str, Any], formulas: FormulaReader) -> None:
+        self.entries = entries
+        self.formulas = formulas
+        self._read: dict[str, Model] = {}
+        self._open: list[str] = []
+
+    def named(self, name: str) -> Model:
+        if name not in self._read:
+            if name in self._open:
+                raise InputError("these models are parts of each other: " + " -> ".join([*self._open, name]))
+            if len(self._open) > _DEEPEST_NESTING:
+                raise InputError(f"models may nest at most {_DEEPEST_NESTING} deep")
+            self._open.append(name)
+            self._read[name] = self._model(self.entries[name])
+            self._open.pop()
+        return self._read[name]
+
+    def _model(self, data: Any) -> Model:
+        if isinstance(data, Model):
+            return data
+        shape = Table(data, {*_KEYS, *(key for keys in _KEYS.values() for key in keys), "about"}).one_of(*_KEYS)
+        table = Table(data, mapping(data))
+        for key in table.data:
+            if key not in (shape, *_KEYS[shape], "about"):
+                raise InputError(f"'{key}' does not go with '{shape}'")
+        about = table.get("about", text) or ""
+        if shape == "initiators":
+            return Protected(tuple(table.need(shape, each_entry(self._initiator))), about)
+        if shape == "lifetime":
+            return self._inspected(table, about)
+        return self._chain(table, about) if shape == "transitions" else self._diagram(table, shape, about)
+
+    def _part(self, data: Any, kind: type[_Kind], wanted: str) -> _Kind:
+        """Another model, by name or written out."""
+        if isinstance(data, str) and data not in self.entries:
+            raise InputError(f"the study has no model '{data}'", suggest(data, self.entries))
+        with under(f"(models.{data})" if isinstance(data, str) else ""):
+            model = self.named(data) if isinstance(data, str) else self._model(data)
+        if not isinstance(model, kind):
+            raise InputError(f"{wanted} is wanted here")
+        return model
+
+    def _law(self, data: Any) -> Law:
+        return read_law(data, self.formulas)
+
+    def _inspected(self, table: Table, about: str) -> Inspected:
+        return Inspected(
+            table.need("lifetime", self._law),
+            table.need("inspection_interval", self.formulas.form),
+            table.get("inspection_duration", self.formulas.form) or Form.of(0),
+            table.get("repair_time", self._law) or AT_ONCE,
+            table.get("grace", self._law) or AT_ONCE,
+            about,
+        )
+
+    def _initiator(self, name: str, data: Any) -> Initiator:
+        table = Table(data, ("onset", "barriers"))
+        return Initiator(
+            label(name), table.need("onset", self._law), table.need("barriers", one_or_more(self._barrier))
+        )
+
+    def _barrier(self, data: Any) -> Barrier:
+        table = Table(data if isinstance(data, Mapping) else {"model": data}, ("model", "recovery"))
+        given = table.data.get("model")
+        subsystem = table.need("model", lambda part: self._part(part, Inspected, "a model with a 'lifetime'"))
+        if not isinstance(given, str):
+            given = next(
+                (name for name, each in self._read.items() if each is subsystem), f"subsystem {len(self._read) + 1}"
+            )
+            self._read.setdefault(given, subsystem)
+        return Barrier(given, subsystem, table.get("recovery", self._law) or AT_ONCE)
+
+    def _chain(self, table: Table, about: str) -> Chain:
+        def transition(data: Any) -> Transition:
+            source, target, rate = each_item(lambda item: item, 3)(data)
+            return Transition(label(source), label(target), self.formulas.form(rate))
+
+        return Chain(
+            table.need("transitions", each_item(transition)),
+            table.need("initial", label),
+            table.get("down", one_or_more(label)) or (),
+            table.get("proof_test", self.formulas.form),
+            table.get("tests", one_or_more(self._inspection)) or (),
+            table.get("demand", self._demand),
+            about,
+        )
+
+    def _inspection(self, data: Any) -> Inspection:
+        def jump(move: Any) -> Jump:
+            source, target, chance = each_item(lambda item: item, 3)(
+                [*move, 1] if is_list(move) and len(move) == 2 else move
+            )
+            return Jump(label(source), label(target), self.formulas.form(chance))
+
+        table = Table(data, ("interval", "offset", "moves"))
+        offset = table.get("offset", self.formulas.form) or Form.of(0)
+        return Inspection(table.need("interval", self.formulas.form), offset, table.need("moves", each_item(jump)))
+
+    def _demand(self, data: Any) -> Demand:
+        table = Table(data if isinstance(data, Mapping) else {"rate": data}, ("rate", "reveals", "plant", "accident"))
+        return Demand(
+            table.need("rate", self.formulas.form),
+            table.get("reveals", choice("nothing", "system", "channel")) or "nothing",
+            table.get("plant", choice("on", "off")) or "on",
+            table.get("accident", choice("recoverable", "absorbing")) or "recoverable",
+        )
+
+    def _diagram(self, table: Table, shape: str, about: str) -> Diagram:
+        parts = table.need("components", each_entry(self._component))
+        flat = Flattened.of(parts)
+        with under(shape):
+            logic = flat.logic(_logic(table, shape, [part.name for part in parts]))
+        causes = table.get("common_cause", one_or_more(lambda data: self._common_cause(data, flat))) or ()
+        standby = table.get("standby", one_or_more(lambda data: self._standby(data, flat))) or ()
+        under_test = table.get("under_test", choice("bypassed", "tripped"))
+        if under_test and all(each.test_duration is None for each in flat.components):
+            raise InputError("'under_test' means nothing without a 'test_duration'")
+        return Diagram(
+            tuple(flat.components),
+            logic,
+            table.get("crews", whole),
+            (*causes, *flat.common_cause),
+            table.get("restore", one_or_more(self.formulas.form)) or (),
+            table.get("proof_test", self.formulas.form),
+            (*standby, *flat.standby),
+            table.get("demand", self._demand),
+            under_test or "bypassed",
+            about,
+            tuple(flat.aliases.items()),
+        )
+
+    def _component(self, name: str, data: Any) -> Component | Subsystem:
+        table = Table(data, COMPONENT_KEYS)
+        table.get("about", text)
+        count = table.get("count", whole)
+        if "model" in table:
+            if other := next((key for key in table.data if key not in ("model", "count", "about")), None):
+                raise InputError(f"'{other}' does not go with 'model'", "Give it to the sub-system's own components.")
+            inner = table.need("model", lambda part: self._part(part, Diagram, "a model with components"))
+            return Subsystem(label(name), inner, 1 if count is None else count)
+        forms: dict[str, Any] = {
+            each.name: table.get(each.name, self.formulas.form) for each in fields(Component) if "role" in each.metadata
+        }
+        law = table.get("lifetime", self._law)
+        if law is not None and law.kind == "exponential" and forms["failure"] is None:
+            forms["failure"], law = law.rate, None
+        return Component(label(name), 1 if count is None else count, lifetime=law, **forms)
+
+    def _common_cause(self, data: Any, flat: Flattened) -> CommonCause:
+        table, form = Table(data, ("members", "beta", "beta_detected", "rate", "mgl", "alpha")), self.formulas.form
+        return CommonCause(
+            flat.members(table.need("members", one_or_more(label))),
+            table.get("beta", form),
+            table.get("rate", form),
+            table.get("beta_detected", form),
+            table.get("mgl", one_or_more(form)) or (),
+            table.get("alpha", one_or_more(form)) or (),
+        )
+
+    def _standby(self, data: Any, flat: Flattened) -> Standby:
+        table = Table(data, ("members", "active", "dormancy", "switch"))
+        options: dict[str, Any] = {
+            key: table.need(key, whole if key == "active" else self.formulas.form)
+            for key in table.data
+            if key != "members"
+        }
+        return Standby(flat.members(table.need("members", one_or_more(label))), **options)
+
+
+def _logic(table: Table, shape: str, components: list[str]) -> Logic:
+    names, data = dict.fromkeys(components), table.data[shape]
+    logic: Logic
+    if shape == "structure":
+        return read_structure(text(data), names)
+    if shape == "edges":
+        logic = Paths([(a, b) for a, b in each_item(each_item(label, 2))(data)])
+        if not names.keys().isdisjoint((SOURCE, SINK)):
             raise InputError(f"'{SOURCE}' and '{SINK}' are the ends of the graph, and cannot be components")
-    return Diagram(
-        tuple(components),
-        logic,
-        table.get("crews", whole),
-        table.get("common_cause", one_or_more(lambda data: _common_cause(data, formulas))) or (),
-        table.get("restore", one_or_more(formulas.form)) or (),
-        table.get("proof_test", formulas.form),
-        about=table.get("about", text) or "",
-    )
-
-
-def _component(name: str, data: Any, formulas: FormulaReader) -> Component:
-    table = Table(data, COMPONENT_KEYS)
-    forms: dict[str, Any] = {
-        each.name: table.get(each.name, formulas.form) for each in fields(Component) if "role" in each.metadata
-    }
-    table.get("about", text)
-    count = table.get("count", whole)
-    return Component(label(name), 1 if count is None else count, **forms)
-
-
-def _common_cause(data: Any, formulas: FormulaReader) -> CommonCause:
-    table = Table(data, ("members", "beta", "rate"))
-    return CommonCause(
-        table.need("members", one_or_more(label)), table.get("beta", formulas.form), table.get("rate", formulas.form)
-    )
+    elif "terminals" not in table:
+        raise InputError("'links' and 'terminals' go together", 'Give terminals as a list of nodes, or "all".')
+    else:
+        terminals = table.get("terminals", lambda nodes: None if nodes == "all" else each_item(label)(nodes))
+        logic = Links([(a, b, c) for a, b, c in each_item(each_item(label, 3))(data)], terminals)
+    for name in components_in(logic):
+        if name not in names:
+            raise InputError(f"'{name}' is not among the components", suggest(name, names))
+    return logic

@@ -17,9 +17,9 @@ from symrel.algebra.generators import Symbol
 from symrel.algebra.region import Interval
 from symrel.errors import InputError, located
 from symrel.formats.files import read_text
-from symrel.formats.study.claims import read_claim, read_query
+from symrel.formats.study.claims import read_claim, read_query, read_trial
 from symrel.formats.study.formulas import FormulaReader
-from symrel.formats.study.models import read_model
+from symrel.formats.study.models import ModelReader
 from symrel.formats.study.table import Table, each_entry, each_item, is_list, mapping, text, under, whole
 from symrel.formula.functions import free_names
 from symrel.formula.names import spelling_units
@@ -27,15 +27,12 @@ from symrel.formula.parser import read_name
 from symrel.formula.spelling import check_spelling
 from symrel.formula.tree import number
 from symrel.formula.vocabulary import Vocabulary
-from symrel.model.chain import Chain
-from symrel.model.diagram import Diagram
-from symrel.model.measures import Model
 from symrel.model.quantities import with_values
 from symrel.model.study import Claim, Definition, Parameter, Study
 
 FORMAT = 1
 DEEPEST_DEFINITIONS = 50
-_KEYS = ("format", "title", "about", "parameters", "models", "define", "derive", "claims")
+_KEYS = ("format", "title", "about", "parameters", "models", "define", "derive", "simulate", "claims")
 
 
 def read_study_file(path: Path) -> Study:
@@ -76,7 +73,8 @@ class StudyReader:
         declared = dict(inherited or {}) | _by_name(table.get("parameters", self._parameters) or [])
         spellings = {name: each.latex for name, each in declared.items() if each.latex}
         formulas = FormulaReader(Vocabulary(frozenset(declared), spellings=spellings, is_open=True), self.symbols)
-        models = dict(table.get("models", each_entry(lambda name, model: self._model(name, model, formulas))) or [])
+        reader = ModelReader(table.get("models", mapping) or {}, formulas)
+        models = dict(table.get("models", each_entry(lambda name, _: (_model_name(name), reader.named(name)))) or [])
         study = Study(table.get("title", text) or "", table.get("about", text) or "", declared, models)
         self._check_values(study)
         study = table.get("define", lambda entries: self._with_definitions(study, mapping(entries))) or study
@@ -85,6 +83,7 @@ class StudyReader:
             study,
             claims=table.get("claims", lambda entries: self._claims(study, entries)) or (),
             queries=table.get("derive", each_item(lambda entry: read_query(entry, study, self.symbols))) or (),
+            trials=table.get("simulate", each_item(lambda entry: read_trial(entry, study, self.symbols))) or (),
         )
 
     def _parameters(self, data: Any) -> list[Parameter]:
@@ -95,13 +94,6 @@ class StudyReader:
             else data
         )
         return each_entry(lambda name, entry: _parameter(read_name(name), entry, formulas))(named)
-
-    def _model(self, name: str, data: Any, formulas: FormulaReader) -> tuple[str, Model]:
-        if not re.fullmatch(r"[^\W\d]\w*", name):
-            raise InputError(
-                "a formula could not name this model", "Use letters, digits and underscores, with a letter first."
-            )
-        return read_name(name), data if isinstance(data, Diagram | Chain) else read_model(data, formulas)
 
     def _check_values(self, study: Study) -> None:
         for name, parameter in study.declared.items():
@@ -158,6 +150,14 @@ class StudyReader:
                     raise InputError(f"two claims have the id '{claim.id}'")
             claims[claim.id] = replace(claim, place=": ".join(filter(None, [self.source, f"claims{key}"])))
         return tuple(claims.values())
+
+
+def _model_name(name: str) -> str:
+    if not re.fullmatch(r"[^\W\d]\w*", name):
+        raise InputError(
+            "a formula could not name this model", "Use letters, digits and underscores, with a letter first."
+        )
+    return read_name(name)
 
 
 def _by_name(items: list[Any]) -> dict[str, Any]:

@@ -19,7 +19,8 @@ def under(key: str) -> Iterator[None]:
     try:
         yield
     except SymrelError as error:
-        error.key = key + ("" if not error.key or error.key.startswith("[") else ".") + error.key
+        joint = "" if not (key and error.key) or error.key.startswith("[") else " " if error.key[0] == "(" else "."
+        error.key = key + joint + error.key
         raise
 
 

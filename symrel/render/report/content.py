@@ -13,9 +13,12 @@ from symrel.formula.tree import Call, Name, Negative, Node, Number, Power, equat
 from symrel.model.study import Claim, Study
 from symrel.render.report.blocks import Block, Display, Document, Heading, Line, Paragraph, Strong, Table, paragraph
 from symrel.render.report.models import chain_blocks, model_blocks
+from symrel.render.results import estimate_texts
 from symrel.render.terminal import tally
+from symrel.simulate.estimation import CONFIDENCE
 from symrel.solve.derivation import Derivation
 from symrel.solve.explanation import ChainView
+from symrel.solve.second_opinion import Opinion
 from symrel.solve.summary import Summary
 from symrel.verify.outcome import Outcome, Verdict, listed
 
@@ -28,6 +31,7 @@ class Findings:
     summaries: Mapping[str, Summary]
     derivations: Sequence[Derivation]
     outcomes: Sequence[Outcome]
+    opinions: Sequence[Opinion] = ()
 
 
 def document(name: str, findings: Findings) -> Document:
@@ -62,6 +66,7 @@ def _blocks(findings: Findings) -> Iterator[Block]:
     seen = [each.chain for each in findings.summaries.values()]
     for derivation in findings.derivations:
         yield from _derivation(study, derivation, seen)
+    yield from _simulations(study, findings.opinions)
     for title, verdicts in (
         ("Refuted claims", {Verdict.REFUTED}),
         ("Open claims", {Verdict.UNDECIDED}),
@@ -128,10 +133,10 @@ def _derivation(study: Study, derivation: Derivation, seen: list[ChainView | Non
             yield from chain_blocks(step.chain)
         yield from [paragraph(step.text)] * bool(step.text)
         yield from map(Display, step.formulas)
-        yield from [
-            Table(("Component", "Probability"), tuple(((name,), (value,)) for name, value in step.values))
-        ] * bool(step.values)
-    setting = _setting(study, query.at, query.small, ())
+        yield from [Table(("Of", "Value"), tuple(((name,), (value,)) for name, value in step.values))] * bool(
+            step.values
+        )
+    setting = _setting(study, query.at, query.small, query.where)
     yield paragraph("The result", *setting, " is:" if derivation.remainder is None else " is, to the order shown:")
     relation = "=" if derivation.remainder is None else "~"
     key = " ".join(
@@ -151,11 +156,44 @@ def _derivation(study: Study, derivation: Derivation, seen: list[ChainView | Non
             Power((Name(name=study.small_name), number(derivation.remainder))),
             ". ",
         ]
-    if derivation.conditions:
-        notes += ["The formula assumes ", *listed(list(derivation.conditions), " and "), ". "]
+    if assumed := derivation.conditions[len(query.where) :]:
+        notes += ["The formula assumes ", *listed(list(assumed), " and "), ". "]
     if derivation.value is not None and derivation.value != plain(derivation.expression):
         notes += ["At the parameters' values it is ", decimal_node(derivation.value), "."]
     yield from [Paragraph(tuple(notes))] * bool(notes)
+
+
+def _simulations(study: Study, opinions: Sequence[Opinion]) -> Iterator[Block]:
+    yield from [Heading(1, "Simulations")] * bool(opinions)
+    for opinion in opinions:
+        query, (mean, low, high) = opinion.trial.query, map(decimal_node, estimate_texts(opinion.estimate))
+        line: list[str | Strong | Node] = [
+            f"{_sentence(query.about)} " * bool(query.about),
+            "Simulated",
+            *_setting(study, query.at, {}, ()),
+        ]
+        line += [
+            ", ",
+            equation(query.formula, mean, relation="~"),
+            f", with the {CONFIDENCE * 100:g} % interval from ",
+            low,
+            " to ",
+            high,
+            f" ({opinion.estimate.method}).",
+        ]
+        if opinion.exact:
+            values = [
+                equation(each.formula, decimal_node(value))
+                for each, value in zip(opinion.trial.beside, opinion.exact, strict=True)
+            ]
+            what = "that range" if len(values) > 1 else "that value"
+            line += [
+                " By derivation, ",
+                *listed([*values], " and "),
+                ". ",
+                Strong(f"The interval {'meets' if opinion.agrees else 'misses'} {what}."),
+            ]
+        yield Paragraph(tuple(line))
 
 
 def decimal_node(text: str) -> Node:

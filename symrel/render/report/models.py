@@ -5,12 +5,19 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import fields
 
+from symrel.algebra.form import Form
+from symrel.algebra.generators import Symbol
+from symrel.algebra.substitution import substitute
 from symrel.formula.expression import expressed
 from symrel.formula.tree import Name, equation
+from symrel.model.chain import Chain
 from symrel.model.component import Component
 from symrel.model.diagram import Diagram
+from symrel.model.law import LAWS, Law
 from symrel.model.logic import AllOf, AtLeast, Links, Logic, Not, Paths, Works, bottom_up
 from symrel.model.measures import Model
+from symrel.model.quantities import AGE
+from symrel.model.renewal import AT_ONCE, Initiator, Inspected, Protected
 from symrel.render.report.blocks import Block, BlockDiagram, Display, Line, StateDiagram, Table, paragraph
 from symrel.solve.explanation import ChainView
 from symrel.solve.summary import Summary
@@ -33,10 +40,69 @@ def model_blocks(name: str, model: Model, summary: Summary) -> Iterator[Block]:
         if summary.structure is not None:
             yield paragraph("With 1 for a working component and 0 for a failed one, the structure function is:")
             yield Display(equation(Name(name=f"{name}.structure"), summary.structure))
-    if model.proof_test is not None:
-        yield paragraph("Every ", expressed(model.proof_test), " a proof test returns the model to its initial state.")
+    if isinstance(model, Inspected):
+        yield paragraph(*_inspected(model))
+    elif isinstance(model, Protected):
+        yield from (paragraph(*_initiator(each)) for each in model.initiators)
+    elif sentences := [part for sentence in _operation(model) for part in (*sentence, " ")]:
+        yield paragraph(*sentences)
     if summary.chain is not None:
         yield from chain_blocks(summary.chain)
+
+
+def _law(law: Law) -> Line:
+    if law.kind == "fixed":
+        return (expressed(law["time"]),)
+    if law.kind == "given":
+        return ("distributed as ", expressed(substitute(law["cdf"], {AGE: Form.of(Symbol("t"))})))
+    values = [part for key in LAWS[law.kind] for part in (" and ", f"{key} ", expressed(law[key]))]
+    return (f"{law.kind.capitalize() if law.kind in ('erlang', 'weibull') else law.kind} with ", *values[1:])
+
+
+def _inspected(model: Inspected) -> Line:
+    line: Line = ("Its life is ", *_law(model.lifetime), ". It works for ", expressed(model.inspection_interval))
+    line += (
+        " and is then out for an inspection that takes ",
+        expressed(model.inspection_duration),
+        ", at whose end a failure is found.",
+    )
+    line += (" The time to repair it is ", *_law(model.repair_time), ", and the periods then start anew.")
+    return line + (" The time for which a demand can wait is ", *_law(model.grace), ".") * (model.grace != AT_ONCE)
+
+
+def _initiator(initiator: Initiator) -> Line:
+    line: Line = (f"The time to the upset {initiator.name} is ", *_law(initiator.onset), ".")
+    for place, barrier in enumerate(initiator.barriers):
+        start = f" If that misses it, it meets {barrier.name}" if place else f" It meets {barrier.name}"
+        line += (start, ", after which the time to recover is ", *_law(barrier.recovery), ".")
+    return line
+
+
+def _operation(model: Diagram | Chain) -> Iterator[Line]:
+    if model.proof_test is not None:
+        yield ("Every ", expressed(model.proof_test), " a proof test returns the model to its initial state.")
+    for test in model.tests if isinstance(model, Chain) else ():
+        yield (
+            "Every ",
+            expressed(test.interval),
+            *(", from ", expressed(test.offset), " on,") * bool(test.offset),
+            " a test moves",
+        )
+        for place, move in enumerate(test.moves, 1):
+            chance = (" with probability ", expressed(move.chance)) * (move.chance != Form.of(1))
+            yield (f"{move.source} to {move.target}", *chance, "." if place == len(test.moves) else ",")
+    if (demand := model.demand) is not None:
+        yield (
+            "Demands come at the rate ",
+            expressed(demand.rate),
+            ", but not while the system is known to be down" * (demand.plant == "off"),
+            ".",
+        )
+        reveals = {"channel": "each failed channel", "system": "the failures of a system that is down"}.get(
+            demand.reveals
+        )
+        yield from [(f"A demand reveals {reveals}.",)] * bool(reveals)
+        yield from [("Nothing follows an accident.",)] * (demand.accident == "absorbing")
 
 
 def chain_blocks(chain: ChainView) -> Iterator[Block]:
@@ -89,14 +155,26 @@ def _assumptions(diagram: Diagram) -> Iterator[Line]:
         counts = " with " + ", ".join(str(count) for count in range(1, len(diagram.restore) + 1)) + " units down"
         yield ("The whole system is restored at the rate ", *rates, counts * (len(diagram.restore) > 1), ".")
     for cause in diagram.common_cause:
-        shares = [
-            (each.name, value)
-            for each in fields(cause)
-            if "role" in each.metadata and (value := getattr(cause, each.name))
+        shares = {each.name: value for each in fields(cause) if each.metadata and (value := getattr(cause, each.name))}
+        described = [
+            part for key, value in shares.items() for part in (f", with {key.replace('_', ' ')} ", expressed(value))
         ]
-        described = [part for key, value in shares for part in (f", with {key.replace('_', ' ')} ", expressed(value))]
         yield (f"A common cause strikes {', '.join(cause.members[:12])}", *described, ".")
-    yield ("Otherwise components fail independently." if diagram.common_cause else "Components fail independently.",)
+    for group in diagram.standby:
+        yield (
+            f"Of {', '.join(group.members[:12])}, the first {group.active} working run. The others wait, failing at ",
+            expressed(group.dormancy),
+            " times their rate, and a changeover succeeds with probability ",
+            expressed(group.switch),
+            ".",
+        )
+    if any(each.test_duration for each in diagram.components):
+        yield (f"A unit is {diagram.under_test} during its test.",)
+    yield (
+        "Otherwise components fail independently."
+        if diagram.common_cause or diagram.standby
+        else "Components fail independently.",
+    )
 
 
 def _component_table(diagram: Diagram) -> Table:
@@ -104,11 +182,14 @@ def _component_table(diagram: Diagram) -> Table:
     keys = [
         each.name
         for each in fields(Component)
-        if "role" in each.metadata and any(getattr(c, each.name) is not None for c in diagram.components)
+        if each.name not in ("name", "count") and any(getattr(c, each.name) is not None for c in diagram.components)
     ]
     rows: list[tuple[list[str], tuple[Line, ...]]] = []
     for component in diagram.components:
-        cells = tuple(() if (value := getattr(component, key)) is None else (expressed(value),) for key in keys)
+        values = (getattr(component, key) for key in keys)
+        cells = tuple(
+            () if each is None else _law(each) if isinstance(each, Law) else (expressed(each),) for each in values
+        )
         name = component.name + f" ({component.count} copies)" * (component.count > 1)
         if rows and rows[-1][1] == cells:
             rows[-1][0].append(name)

@@ -1,0 +1,49 @@
+"""Where a function of one variable is largest."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+from symrel.algebra.balls import constant_sign
+from symrel.algebra.derivative import derivative
+from symrel.algebra.form import Form
+from symrel.algebra.generators import Symbol
+from symrel.algebra.limits import substitute_or_approach
+from symrel.algebra.region import Region
+from symrel.algebra.zeros import sign_changes, zeros_between
+from symrel.errors import UndecidedError, UndefinedError
+
+
+def turning_points(form: Form, x: Symbol, low: Fraction, high: Fraction | None) -> tuple[list[Form], str]:
+    """The zeros of the derivative, and why there may be more, if there may."""
+    slope = derivative(form, x)
+    if not slope:
+        return [], ""
+    divisors = [form.denominator, *(Form.of(part.denominator) for part in form.parts)]
+    try:
+        poles = [zero for each in dict.fromkeys(divisors) for zero in zeros_between(each, x, low, high)]
+        for pole in poles:
+            substitute_or_approach(form, {x: pole}, Region())  # raises unless it is removable
+        return zeros_between(slope, x, low, high), ""
+    except UndefinedError:
+        raise UndefinedError("this function has a pole in that range") from None
+    except UndecidedError:
+        if high is None:
+            raise
+        return sign_changes(slope, x, low, high), "turning points found on a grid, and not proved to be the only ones"
+
+
+def highest_point(form: Form, x: Symbol, low: Fraction, high: Fraction) -> tuple[Form, str]:
+    """The first point at which the form is largest, and any doubt about that."""
+    inside, doubt = turning_points(form, x, low, high)
+    places = [Form.of(low), *inside, Form.of(high)]
+    return places[first_largest([substitute_or_approach(form, {x: each}, Region()) for each in places])], doubt
+
+
+def first_largest(constants: list[Form]) -> int:
+    best = 0
+    for place, value in enumerate(constants):
+        best = place if constant_sign(value - constants[best]) == 1 else best
+    if any(constant_sign(value - constants[best]) is None for value in constants):
+        raise UndecidedError("two peaks are too close in height to be told apart")
+    return best

@@ -1,0 +1,1 @@
+"""A seeded simulator that follows the descriptions of models. It shares no code with the exact solvers."""

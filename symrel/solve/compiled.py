@@ -1,0 +1,105 @@
+"""What is built from one model, each thing once."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from symrel.build.compilation import Goal, whole_chain
+from symrel.build.decision import Structure
+from symrel.build.groups import coupled_sets, is_lasting, needs_one_chain
+from symrel.build.markov import Row, indicator
+from symrel.build.parts import Parts, independent_parts
+from symrel.build.phases import NONE_OUT, Outage, Phased, phased_chain
+from symrel.errors import InputError, UndecidedError, suggest
+from symrel.model.chain import Chain
+from symrel.model.diagram import Diagram
+from symrel.model.quantities import symbols_in
+
+
+@dataclass(frozen=True)
+class Signal:
+    """A quantity that has a value at each time."""
+
+    name: str
+    state: str = ""
+
+    def reward(self, phased: Phased, outage: Outage = NONE_OUT) -> Row:
+        chain = phased.chains[outage]
+        if self.name != "probability":
+            return (
+                phased.hazards if self == HAZARD else chain.failure_rates if self == FREQUENCY else indicator(chain.up)
+            )
+        if self.state not in chain.names:
+            raise InputError(f"the model has no state '{self.state}'", suggest(self.state, chain.names))
+        return indicator([chain.names.index(self.state)])
+
+
+AVAILABILITY, FREQUENCY, HAZARD = Signal("availability"), Signal("frequency"), Signal("hazard")
+
+
+class Compiled:
+    def __init__(self, model: Diagram | Chain, goal: Goal = Goal.FAILURE) -> None:
+        if isinstance(model, Diagram) and not all(cause.can_strike for cause in model.common_cause):
+            model = replace(model, common_cause=tuple(cause for cause in model.common_cause if cause.can_strike))
+        self.model = model
+        self.goal = goal
+        self._phased: dict[tuple[bool, frozenset[Outage]], Phased] = {}
+
+    @property
+    def diagram(self) -> Diagram:
+        if not isinstance(self.model, Diagram):
+            raise InputError("this measure needs components, and the model is a chain")
+        return self.model
+
+    @cached_property
+    def is_numeric(self) -> bool:
+        return not symbols_in(self.model)
+
+    @cached_property
+    def structure(self) -> Structure:
+        return Structure(self.diagram)
+
+    @cached_property
+    def parts(self) -> Parts:
+        return independent_parts(self.structure)
+
+    def phased(self, until_down: bool = False, outages: Collection[Outage] = ()) -> Phased:
+        key = (until_down, frozenset(outages) - {NONE_OUT})
+        if key not in self._phased:
+            if isinstance(self.model, Chain):
+                whole = phased_chain(self.model, with_accident=self.goal is Goal.ACCIDENT)
+                self._phased[key] = whole.stopped() if until_down else whole
+            else:
+                self.need_rates()
+                if aged := next((each.name for each in self.model.components if each.lifetime), None):
+                    raise UndecidedError(
+                        f"this measure needs a Markov chain, which the 'lifetime' of '{aged}' rules out",
+                        "symrel simulate can estimate it.",
+                    )
+                self._phased[key] = whole_chain(self.structure, self.goal, until_down, outages)
+        return self._phased[key]
+
+    def need_rates(self) -> None:
+        if isinstance(self.model, Diagram) and self.model.is_static:
+            raise InputError("this measure needs time, and no component has a 'failure' rate")
+
+    def splits_for(self, signal: Signal) -> bool:
+        """Whether independent parts give this signal, at less cost than one chain."""
+        model = self.model
+        if isinstance(model, Chain) or self.goal is not Goal.FAILURE or needs_one_chain(model):
+            return False
+        if signal != AVAILABILITY and (signal != FREQUENCY or model.has_negation):
+            return False
+        coupled = bool(model.crews is not None or model.restore or model.common_cause or model.standby)
+        is_one = coupled and len(coupled_sets(model, model.common_cause)) == 1
+        return not is_one or is_lasting(model, model.by_name) or any(each.lifetime for each in model.components)
+
+    @property
+    def never_recovers(self) -> bool:
+        """Whether working now means having worked all along."""
+        model = self.model
+        if isinstance(model, Chain) or self.goal is not Goal.FAILURE:
+            return False
+        return model.is_static or (is_lasting(model, model.by_name) and not model.has_negation)

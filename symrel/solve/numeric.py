@@ -1,0 +1,151 @@
+"""Chains with numbers for rates, in ball arithmetic: certified values where a closed form would be of no use."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+
+from flint import acb, arb, arb_mat, ctx
+
+from symrel.algebra.balls import enclose
+from symrel.algebra.form import Form
+from symrel.algebra.generators import Certified
+from symrel.algebra.infinity import Extended, Infinity
+from symrel.algebra.quadrature import UNKNOWN
+from symrel.algebra.ratio import Ratio
+from symrel.build.markov import Markov, Row
+from symrel.errors import UndecidedError
+from symrel.solve.cycle import Course
+from symrel.solve.stationary import closed_classes
+
+LARGEST_DENSE = 250
+METHOD = "a certified number, from matrix exponentials in ball arithmetic"
+
+
+def certified(compute: Callable[[], arb]) -> Form:
+    known: dict[int, acb] = {}
+
+    def remembered() -> acb:
+        if ctx.prec not in known:
+            try:
+                known[ctx.prec] = acb(compute())
+            except ZeroDivisionError:  # a matrix that is not yet seen to be regular
+                known[ctx.prec] = UNKNOWN
+        return known[ctx.prec]
+
+    return Form.of(Certified(remembered))
+
+
+def reward_at(chain: Markov, reward: Row, time: Form) -> Form:
+    size = len(chain)
+    return certified(lambda: (_matrix([chain.initial], size) * _flow(chain, {}, time)[0] * _column(reward, size))[0, 0])
+
+
+class NumericCycle:
+    """The methods of `Cycle` that give measures."""
+
+    def __init__(self, course: Course) -> None:
+        self.course = course
+        self.schedule = course.schedule
+        self.size = course.size
+
+    def at(self, time: Form, rewards: Sequence[Sequence[Row]]) -> list[Form]:
+        cycles, places = self.schedule.place(time)
+        count, (phase, _, into) = cycles.integer, places[0]
+        if count is None or len(places) > 1:
+            raise UndecidedError("this time is too close to a test to tell on which side it lies")
+
+        def value(reward: Row) -> arb:
+            spread = _matrix([self.course.initial], self.size) * self._round()[0] ** count * self._round(stop=phase)[0]
+            return (spread * _flow(self.course.chain(phase), {}, into)[0] * _column(reward, self.size))[0, 0]
+
+        return [certified(lambda rows=rows: value(rows[phase])) for rows in rewards]  # type: ignore[misc]
+
+    def average(self, rates: Sequence[Row], lumps: Sequence[Row] = ()) -> Form:
+        classes = self._classes()
+
+        def value() -> arb:
+            moves, earned = self._round(rates, lumps)
+            means = arb_mat(self.size, 1)
+            for first, *others in classes:  # reward over cycles, from the first state back to it
+                gain, cycles = (
+                    each[first, 0] + (_block(moves, [first], others) * _until_out(moves, others, each))[0, 0]
+                    if others
+                    else each[first, 0]
+                    for each in (earned, arb_mat(self.size, 1, [1] * self.size))
+                )
+                for state in (first, *others):
+                    means[state, 0] = gain / cycles
+            return self._from_start(moves, moves * means, means, {state for each in classes for state in each})
+
+        return certified(value) / self.schedule.period
+
+    def mean_time(self, up: Sequence[Row], down: Iterable[int]) -> Extended:
+        ends = set(down)
+        if any(ends.isdisjoint(states) for states in self._classes()):
+            return Infinity()
+        return certified(lambda: self._from_start(*self._round(up), arb_mat(self.size, 1), ends))
+
+    def _classes(self) -> list[list[int]]:
+        rates = tuple(self.course.outline.get(state, {}) for state in range(self.size))
+        return closed_classes(Markov(self.course.phased.chain.names, rates, self.course.initial, frozenset()))
+
+    def _from_start(self, moves: arb_mat, each_step: arb_mat, values: arb_mat, ends: set[int]) -> arb:
+        """With `values` at the ends, and elsewhere all that is earned before an end is reached."""
+        passing = [state for state in self.course.outline if state not in ends]
+        found = _until_out(moves, passing, each_step) if passing else values
+        for place, state in enumerate(passing):
+            values[state, 0] = found[place, 0]
+        return (_matrix([self.course.initial], self.size) * values)[0, 0]
+
+    def _round(
+        self, rates: Sequence[Row] = (), lumps: Sequence[Row] = (), stop: int | None = None
+    ) -> tuple[arb_mat, arb_mat]:
+        """From each state: where one cycle leads, and what it earns."""
+        size = self.size
+        moves, earned = _matrix([{state: Ratio.of(1)} for state in range(size)], size), arb_mat(size, 1)
+        for place, phase in enumerate(self.schedule.phases[:stop]):
+            flow, gain = _flow(self.course.chain(place), rates[place] if rates else {}, phase.length)
+            earned += moves * (gain + flow * _column(lumps[place] if lumps else {}, size))
+            moves *= flow * _matrix(self.course.jumps[place], size)
+        return moves, earned
+
+
+def _flow(chain: Markov, reward: Row, time: Form) -> tuple[arb_mat, arb_mat]:
+    """exp(Q time), and the reward earned meanwhile, which is one more column of the same exponential."""
+    size = len(chain)
+    matrix = _matrix([*chain.rates, {}], size + 1)
+    for state, row in enumerate(chain.rates):
+        matrix[state, state] = -sum((matrix[state, target] for target in row), arb(0))
+    for state, value in reward.items():
+        matrix[state, size] = _number(value)
+    whole = (matrix * enclose(time).real).exp()
+    return _block(whole, range(size), range(size)), _block(whole, range(size), [size])
+
+
+def _until_out(moves: arb_mat, states: list[int], each_step: arb_mat) -> arb_mat:
+    """What is earned from each of the states until they are left."""
+    system = -_block(moves, states, states)
+    for place in range(len(states)):
+        system[place, place] += 1
+    found: arb_mat = system.solve(_block(each_step, states, [0]))
+    return found
+
+
+def _number(value: Ratio) -> arb:
+    return enclose(Form.of(value)).real
+
+
+def _matrix(rows: Sequence[Row], width: int) -> arb_mat:
+    matrix = arb_mat(len(rows), width)
+    for place, row in enumerate(rows):
+        for column, value in row.items():
+            matrix[place, column] = _number(value)
+    return matrix
+
+
+def _column(row: Row, size: int) -> arb_mat:
+    return _matrix([row], size).transpose()
+
+
+def _block(matrix: arb_mat, rows: Sequence[int], columns: Sequence[int]) -> arb_mat:
+    return arb_mat(len(rows), len(columns), [matrix[row, column] for row in rows for column in columns])

@@ -1,0 +1,157 @@
+"""Diagrams and chains that no test interrupts."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from functools import cache
+
+from symrel.algebra.form import Form
+from symrel.algebra.infinity import Extended, Infinity
+from symrel.algebra.laplace import laplace
+from symrel.algebra.region import Region
+from symrel.algebra.signs import in_order
+from symrel.build.compilation import Goal
+from symrel.build.groups import coupled_sets, needs_one_chain, queueing
+from symrel.build.markov import indicator
+from symrel.build.modules import series_modules
+from symrel.build.parts import Switch
+from symrel.errors import UndecidedError
+from symrel.formula.values import finite
+from symrel.model.diagram import Diagram
+from symrel.model.law import Law
+from symrel.solve.chain_solver import in_the_long_run, mean_time_to_down, over_time
+from symrel.solve.combination import Chance
+from symrel.solve.compiled import AVAILABILITY, FREQUENCY, Compiled, Signal
+from symrel.solve.elimination import Budget
+from symrel.solve.parts_solver import from_parts, state_probabilities, switch_chance
+from symrel.solve.steps import Result, Step
+from symrel.solve.tails import Tail
+from symrel.solve.transient import TIME
+
+
+class Untested:
+    """A result for a time may be left as a function of `TIME`."""
+
+    def __init__(self, compiled: Compiled, budget: Budget, region: Region) -> None:
+        self.compiled = compiled
+        self.budget = budget
+        self.region = region
+        model = compiled.model
+        self.aged = [each for each in model.components if each.lifetime] if isinstance(model, Diagram) else []
+        self._states = cache(state_probabilities)
+
+    def point(self, signal: Signal, time: Form | None) -> Result:
+        compiled = self.compiled
+        if not compiled.splits_for(signal):
+            phased = compiled.phased()
+            if time is None:
+                return in_the_long_run(phased.chain, signal.reward(phased), self.budget)
+            return over_time(phased.chain, signal.reward(phased), self.budget, self._fixed(time))
+        if self.aged and time is not None:
+            if signal == FREQUENCY:
+                raise UndecidedError("symrel has no method for the frequency at a time with a 'lifetime'")
+            tail, result = self.availability_tail()
+            return replace(result, value=tail.at(time))
+        return self._from_parts(time is not None, signal == FREQUENCY, {})
+
+    def availability_tail(self) -> tuple[Tail, Result]:
+        """The availability at all times, with the way it was found."""
+        if not self.aged:
+            result = self.point(AVAILABILITY, Form.of(TIME))
+            return Tail.endless(finite(result.value), self.region), result
+        if repaired := next((each.name for each in self.aged if each.repair), None):
+            raise UndecidedError(
+                f"with 'lifetime' and 'repair' on '{repaired}', only long-run measures have an exact method",
+                "symrel simulate can estimate the others.",
+            )
+        laws = {each.lifetime: Tail.of(each.lifetime, self.region) for each in self.aged if each.lifetime}
+        ends = in_order(dict.fromkeys(end for tail in laws.values() for end, _ in tail.terms if end), self.region)
+        results = []
+        for place in range(len(ends) + 1):
+            live = [None, *ends[place:]]
+            lives = {law: Form.sum(form for end, form in tail.terms if end in live) for law, tail in laws.items()}
+            results.append(self._from_parts(True, False, lives))
+        values = [finite(each.value) for each in results]
+        steps = zip([*ends, None], values, [*values[1:], Form.of(0)], strict=True)
+        result = replace(results[0], steps=results[0].steps[-1:]) if ends else results[0]
+        return Tail(tuple((end, value - following) for end, value, following in steps), self.region), result
+
+    def survival(self, time: Form) -> Result:
+        compiled = self.compiled
+        if compiled.never_recovers:
+            return self.point(AVAILABILITY, time)
+        splits = isinstance(compiled.model, Diagram) and compiled.goal is Goal.FAILURE
+        modules = series_modules(compiled.diagram) if splits else []
+        if len(modules) < 2:
+            chain = compiled.phased(until_down=True).chain
+            return over_time(chain, indicator(chain.up), self.budget, self._fixed(time))
+        results = [Untested(Compiled(module), self.budget, self.region).survival(time) for module in modules]
+        step = Step(f"The system is a series of {len(modules)} independent modules, whose reliabilities multiply.")
+        return Result(
+            math.prod((finite(each.value) for each in results), start=Form.of(1)),
+            f"product over {len(modules)} independent modules",
+            (step, *(step for each in results for step in each.steps)),
+        )
+
+    def mean_time(self) -> Result:
+        compiled = self.compiled
+        compiled.need_rates()
+        if not compiled.never_recovers or (
+            not self.aged and (compiled.diagram.standby or needs_one_chain(compiled.diagram))
+        ):
+            return mean_time_to_down(compiled.phased(until_down=True).chain, self.budget)
+        tail, result = self.availability_tail()
+        survival = finite(result.value)
+        mean: Extended
+        if self.aged:
+            mean = tail.integral()
+        else:
+            lasting = any(TIME not in exponent.symbols for exponent in survival.top)
+            mean = Infinity() if lasting else laplace(survival, TIME, Form.of(0))
+        shown = (("reliability", survival),) * (len(tail.terms) == 1)
+        step = Step("The mean time to failure is the integral of the reliability over all time.", shown)
+        return Result(mean, f"integral of the reliability, from a {result.method}", (*result.steps, step))
+
+    def _fixed(self, time: Form) -> Form | None:
+        return time if self.compiled.is_numeric and not time.symbols else None
+
+    def _from_parts(self, timed: bool, frequency: bool, lives: dict[Law, Form]) -> Result:
+        self._check_lifetimes()
+
+        def of_switch(switch: Switch) -> Chance:
+            if switch.lifetime is None:
+                return switch_chance(switch, Form.of(TIME) if timed else None)
+            if timed or not switch.repair:
+                return Chance(lives[switch.lifetime] if timed else Form.of(0))
+            life = finite(Tail.of(switch.lifetime, self.region).integral())
+            return Chance(life / (life + 1 / switch.repair), 1 / (life + 1 / switch.repair))
+
+        parts, budget = self.compiled.parts, self.budget
+        return from_parts(
+            parts, of_switch, lambda part: self._states(part.phased.chain, timed, budget), frequency, budget
+        )
+
+    def _check_lifetimes(self) -> None:
+        diagram = self.compiled.diagram
+        for each in self.aged:
+            renewed = [cause for cause in diagram.common_cause if each.name in cause.members]
+            ties = {
+                "'crews'": each.name in queueing(diagram),
+                "'restore'": bool(diagram.restore),
+                "'standby'": any(each.name in group.members for group in diagram.standby),
+                "hidden or safe failures": not each.is_two_state,
+                "a common cause and repair": any(
+                    diagram.by_name[name].is_renewed
+                    or not diagram.by_name[name].is_two_state
+                    or any(name in g.members for g in diagram.standby)
+                    for names in coupled_sets(diagram, diagram.common_cause)
+                    if renewed and each.name in names
+                    for name in names
+                ),
+            }
+            if tie := next((name for name, present in ties.items() if present), None):
+                raise UndecidedError(
+                    f"symrel has no exact method for the 'lifetime' of '{each.name}' with {tie}",
+                    "symrel simulate can estimate the measure.",
+                )
