@@ -6,6 +6,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from symrel.api.comparison import Comparison, compare
     from symrel.api.results import Check, Estimate, Result
     from symrel.api.study import Study, assert_holds, check, load
     from symrel.api.system import System
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Check",
+    "Comparison",
     "Estimate",
     "InputError",
     "LimitError",
@@ -22,9 +24,10 @@ __all__ = [
     "System",
     "assert_holds",
     "check",
+    "compare",
     "load",
 ]
-_MODULES = ("errors", "api.results", "api.study", "api.system")
+_MODULES = ("errors", "api.results", "api.study", "api.system", "api.comparison")
 
 
 def __getattr__(name: str) -> Any:

@@ -15,7 +15,9 @@ from symrel.algebra.generators import Symbol
 from symrel.algebra.ratio import ONE
 from symrel.algebra.region import Condition, Point, Region
 from symrel.algebra.signs import is_real, quick_sign
+from symrel.algebra.stretches import between, stretches
 from symrel.algebra.substitution import substitute
+from symrel.algebra.zeros import zeros_between
 from symrel.errors import UndecidedError, UndefinedError
 
 _TAYLOR_TERMS = (0, 2, 4)
@@ -38,6 +40,8 @@ def attempts(form: Form, strict: bool, region: Region) -> Iterator[Attempt]:
     if not all(is_real(each, region) for each in (form, *(condition.form for condition in region.conditions))):
         return
     yield _by_signs(form, strict, region)
+    if len(form.symbols) == 1 and form.ratio is None and not form.atoms:
+        yield _by_zeros(form, strict, region)
     yield _by_solver(form, strict, region, 0)
     if form.ratio is not None and not form.atoms:
         yield _by_boxes(form, region)
@@ -56,6 +60,20 @@ def _by_signs(form: Form, strict: bool, region: Region) -> Attempt:
     # The signs speak for the interior. On a closed edge, continuity gives >= and no more.
     closed = any(region.interval(each).includes_low or region.interval(each).high is not None for each in form.symbols)
     return Attempt("the signs of its coefficients" if not (strict and closed) and quick_sign(form, region) == 1 else "")
+
+
+def _by_zeros(form: Form, strict: bool, region: Region) -> Attempt:
+    [x] = form.symbols
+    interval = region.interval(x)
+    try:
+        pieces = stretches(form, x, interval.low, interval.high)
+        zeros = zeros_between(form, x, interval.low, interval.high) if strict else []
+        if wrong := [each for each in pieces if each.sign != 1]:
+            return Attempt(candidate={x: between(wrong[0].low, wrong[0].high)})
+    except (UndecidedError, UndefinedError):
+        return Attempt()
+    is_touched = any(each.number is None or each.number in interval for each in zeros)
+    return Attempt("" if is_touched else "the isolation of all its zeros")
 
 
 def _by_solver(form: Form, strict: bool, region: Region, taylor_terms: int) -> Attempt:

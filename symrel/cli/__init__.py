@@ -82,6 +82,26 @@ def check(
 
 
 @app.command()
+def compare(
+    file: File,
+    designs: Annotated[list[str] | None, typer.Argument(metavar="[FIRST SECOND]", help="Two of its models.")] = None,
+    measure: Annotated[str | None, typer.Option(metavar="QUERY", help="What to compare them by.")] = None,
+    at: At = None,
+    over: Annotated[list[str] | None, typer.Option(metavar="NAME=LOW..HIGH", help="A parameter's range.")] = None,
+    better: Annotated[str | None, typer.Option(metavar="higher|lower", help="For a measure that does not say.")] = None,
+    mean: Annotated[bool, typer.Option("--mean", help="Fail if there is no mean difference.")] = False,
+    plot: Annotated[Path | None, typer.Option(metavar="FILE.svg", help="Draw the comparison.")] = None,
+    json: Json = False,
+    timeout: Timeout = None,
+) -> None:
+    """Find which of two designs is better, and where."""
+    from symrel.cli.compare import run
+
+    options = {"measure": measure, "at": pairs("--at", at or []), "better": better, "mean": mean}
+    raise typer.Exit(run(file, designs or [], over or [], options, plot, json, timeout))
+
+
+@app.command()
 def simulate(
     file: File,
     queries: Annotated[list[str] | None, typer.Argument(metavar="[QUERY...]", help="Measures.")] = None,
@@ -113,6 +133,7 @@ def report(
 
 
 def main() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are small, and the cores go to workers
     sys.set_int_max_str_digits(0)
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
     for stream in (sys.stdout, sys.stderr):

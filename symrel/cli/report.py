@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TypeVar
 
+from symrel.api.comparison import judged
 from symrel.api.publishing import compiled, marked, publish, tex_engine
 from symrel.api.workers import run_each
 from symrel.cli.check import outcomes_by_file
@@ -18,10 +19,12 @@ from symrel.formats.study.claims import read_query
 from symrel.model.study import Study
 from symrel.render.report import latex
 from symrel.render.report.content import Findings, document
-from symrel.render.report.markdown import index, markdown
+from symrel.render.report.markdown import figure_files, index, markdown
+from symrel.render.svg import svg
 from symrel.render.terminal import tally
 from symrel.solve.second_opinion import simulated
 from symrel.solve.summary import summary
+from symrel.solve.sweeps import swept
 from symrel.solve.workspace import Workspace
 from symrel.verify.outcome import Outcome
 
@@ -45,6 +48,7 @@ def run(paths: list[Path], output: Path, pdf: bool, timeout: float | None) -> in
                     f"{path.stem}-macros.tex": latex.macros(content, study),
                     f"{path.stem}.md": markdown(content, study),
                 }
+                texts |= {name: svg(plot.figure) for name, plot in figure_files(content).items()}
                 if clash := texts.keys() & {*files, _INDEX}:
                     raise InputError(f"its report would share the name {min(clash)} with another", "Rename the study.")
                 files |= {name: marked(name, text) for name, text in texts.items()}
@@ -70,16 +74,27 @@ def _findings(study: Study, outcomes: list[Outcome], timeout: float | None) -> F
     summaries = _all(study.models, run_each(summary, workspace, list(study.models), timeout))
     answers = run_each(derived if study.queries else derived_if_defined, workspace, queries, timeout)
     derivations = [each for each in _all((query.text for query in queries), answers) if each is not None]
+    comparisons = _all(
+        (" against ".join(each.names) for each in study.contests), run_each(judged, workspace, study.contests, timeout)
+    )
+    sweeps = _all((each.formulas[0].text for each in study.sweeps), run_each(swept, workspace, study.sweeps, timeout))
     opinions = _all((each.query.text for each in study.trials), run_each(simulated, workspace, study.trials, timeout))
-    return Findings(study, dict(zip(study.models, summaries, strict=True)), derivations, outcomes, opinions)
+    return Findings(
+        study, dict(zip(study.models, summaries, strict=True)), derivations, outcomes, opinions, comparisons, sweeps
+    )
 
 
 def _all(names: Iterable[str], answers: Iterable[_Answer | LimitError]) -> list[_Answer]:
     found = []
-    for name, answer in zip(names, answers, strict=True):
-        if isinstance(answer, LimitError):
-            answer.remedy = "List under [[derive]] what the report should hold, with 'at' or 'small' where it is large."
-            with located(name):
+    pending = iter(answers)
+    for name in names:
+        with located(name):
+            answer = next(pending)
+            if isinstance(answer, LimitError):
+                answer.remedy = (
+                    "List under [[derive]] what the report should hold, with 'at' or 'small' where it is large."
+                )
                 raise answer
         found.append(answer)
+    next(pending, None)  # lets the workers go
     return found

@@ -101,6 +101,11 @@ def number(value: Fraction | int) -> Node:
     return Negative((top,)) if value < 0 else top
 
 
+def decimal_node(text: str) -> Node:
+    size = INFINITY if text.endswith("inf") else Number(text=text.lstrip("-"))
+    return Negative((size,)) if text.startswith("-") else size
+
+
 def call(name: str, *arguments: Node) -> Call:
     return Call(arguments, name=name)
 

@@ -11,6 +11,33 @@ from symrel.model.renewal import Inspected, Protected
 
 Model = Diagram | Chain | Inspected | Protected
 
+_GOOD = (
+    "reliability",
+    "availability",
+    "mttf",
+    "mtbf",
+    "mut",
+    "mtta",
+    "mtta_estimate",
+    "spurious_mttf",
+    "sil",
+    "sil_high_demand",
+)
+_BAD = (
+    "unreliability",
+    "unavailability",
+    "frequency",
+    "mdt",
+    "pfd_avg",
+    "pfh",
+    "hazard_rate",
+    "accident_probability",
+    "spurious_probability",
+    "spurious_rate",
+    "miss_probability",
+    "escalation_probability",
+)
+
 
 @dataclass(frozen=True)
 class Measure:
@@ -30,6 +57,10 @@ class Measure:
         """Where nothing is repaired, an importance too is of interest at a time and not in the long run."""
         is_importance = self.subject == "component" and self.timed
         return self.at_t or (is_importance and isinstance(model, Diagram) and not model.is_renewed)
+
+    @property
+    def more_is_better(self) -> bool | None:
+        return True if self.name in _GOOD else False if self.name in _BAD else None
 
     @property
     def is_probability(self) -> bool:

@@ -93,6 +93,35 @@ class Trial:
             raise InputError("the horizon must be longer than 0")
 
 
+@dataclass(frozen=True)
+class Contest:
+    """Two designs to be compared by one measure."""
+
+    names: tuple[str, str]
+    formulas: tuple[Node, Node]
+    more_is_better: bool
+    at: Mapping[str, Node] = field(default_factory=dict)
+    over: Mapping[str, Interval] = field(default_factory=dict)
+    needs_mean: bool = False
+    about: str = ""
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """Formulas as one parameter varies: a plot over a range, or a table at listed values."""
+
+    formulas: tuple[Query, ...]
+    variable: str
+    values: tuple[Form, ...]
+    """For a plot, the two ends."""
+    is_plot: bool
+    at: Mapping[str, Node] = field(default_factory=dict)
+    logarithmic: str = ""
+    """The axes that are: x, y or xy."""
+    digits: int = 6
+    about: str = ""
+
+
 @dataclass(frozen=True, eq=False)
 class Study:
     title: str = ""
@@ -104,6 +133,8 @@ class Study:
     queries: tuple[Query, ...] = ()
     """What a report derives. If there are none, it derives what suits each model."""
     trials: tuple[Trial, ...] = ()
+    contests: tuple[Contest, ...] = ()
+    sweeps: tuple[Sweep, ...] = ()
     focus: str = ""
     """The model that a measure with no prefix belongs to, where there are several."""
 

@@ -13,6 +13,7 @@ TMR = symrel.System(structure="atleast(2, M)", components={"M": {"failure": "lam
 def test_the_public_surface():
     assert symrel.__all__ == [
         "Check",
+        "Comparison",
         "Estimate",
         "InputError",
         "LimitError",
@@ -22,6 +23,7 @@ def test_the_public_surface():
         "System",
         "assert_holds",
         "check",
+        "compare",
         "load",
     ]
     assert all(getattr(symrel, name).__name__ == name for name in symrel.__all__)

@@ -89,7 +89,7 @@ def read_small(data: Any, study: Study, formulas: FormulaReader) -> dict[str, in
         data = dict.fromkeys(data if is_list(data) and all(map(_is_hashable, data)) else [str(data)], 1)
     orders = {}
     for key, order in data.items():
-        name = _variable(key, study, formulas)
+        name = read_variable(key, study, formulas)
         with under(str(key)):
             orders[name] = whole(order)
             if not 1 <= orders[name] <= HIGHEST_ORDER:
@@ -101,7 +101,7 @@ def read_at(data: Any, study: Study, formulas: FormulaReader) -> dict[str, Node]
     mapping(data)
     values = {}
     for key, value in data.items():
-        name = _variable(key, study, formulas)
+        name = read_variable(key, study, formulas)
         with under(str(key)):
             values[name] = formulas.tree(value)
     return values
@@ -111,7 +111,7 @@ def _is_hashable(item: Any) -> bool:
     return item.__hash__ is not None
 
 
-def _variable(key: Any, study: Study, formulas: FormulaReader) -> str:
+def read_variable(key: Any, study: Study, formulas: FormulaReader) -> str:
     variables = {*study.parameters, *study.indicators, study.time_name, study.laplace_name}
     name = formulas.name(key)
     if name not in variables:

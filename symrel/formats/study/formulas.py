@@ -10,7 +10,9 @@ from numbers import Rational, Real
 from typing import Any
 
 from symrel.algebra.form import Form
+from symrel.algebra.region import Interval
 from symrel.errors import InputError, suggest
+from symrel.formats.study.table import each_item
 from symrel.formula.evaluation import Evaluator, Scope
 from symrel.formula.functions import free_names
 from symrel.formula.parser import read_formula, read_name, read_statement
@@ -83,6 +85,20 @@ class FormulaReader:
         if form.symbols:
             raise InputError(f"a number is wanted here, and this has the symbol '{min(form.symbols).name}'")
         return form
+
+    def interval(self, data: Any) -> Interval:
+        def end(item: Any) -> Form | None:
+            return None if str(item).lower() in ("oo", "inf", "infinity") else self.constant(item)
+
+        low, high = each_item(end, 2)(data)
+        if low is None or low.number is None or (high is not None and high.number is None):
+            raise InputError("the ends of a range are decimals or fractions; only the upper one may be inf")
+        interval = Interval(low.number, None if high is None else high.number, includes_low=low.number > 0)
+        if interval.low < 0:
+            raise InputError("parameters are positive, so a range cannot start below 0")
+        if interval.high is not None and interval.high not in interval:
+            raise InputError("this range is empty", "Write [low, high].")
+        return interval
 
     def _declared(self, name: str) -> str:
         if not self.vocabulary.is_open and name not in self.vocabulary.names:

@@ -7,19 +7,19 @@ import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
+from functools import partial
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from typing import Any
 
 from symrel.algebra.balls import constant_sign
-from symrel.algebra.form import Form
 from symrel.algebra.generators import Symbol
-from symrel.algebra.region import Interval
 from symrel.errors import InputError, located
 from symrel.formats.files import read_text
 from symrel.formats.study.claims import read_claim, read_query, read_trial
 from symrel.formats.study.formulas import FormulaReader
 from symrel.formats.study.models import ModelReader
+from symrel.formats.study.requests import read_contest, read_sweep
 from symrel.formats.study.table import Table, each_entry, each_item, is_list, mapping, text, under, whole
 from symrel.formula.functions import free_names
 from symrel.formula.names import spelling_units
@@ -32,7 +32,20 @@ from symrel.model.study import Claim, Definition, Parameter, Study
 
 FORMAT = 1
 DEEPEST_DEFINITIONS = 50
-_KEYS = ("format", "title", "about", "parameters", "models", "define", "derive", "simulate", "claims")
+_KEYS = (
+    "format",
+    "title",
+    "about",
+    "parameters",
+    "models",
+    "define",
+    "derive",
+    "compare",
+    "plot",
+    "table",
+    "simulate",
+    "claims",
+)
 
 
 def read_study_file(path: Path) -> Study:
@@ -83,6 +96,15 @@ class StudyReader:
             study,
             claims=table.get("claims", lambda entries: self._claims(study, entries)) or (),
             queries=table.get("derive", each_item(lambda entry: read_query(entry, study, self.symbols))) or (),
+            contests=table.get("compare", each_item(lambda entry: read_contest(entry, study, self.symbols))) or (),
+            sweeps=tuple(
+                sweep
+                for key in ("plot", "table")
+                for sweep in table.get(
+                    key, each_item(partial(read_sweep, study=study, symbols=self.symbols, is_plot=key == "plot"))
+                )
+                or ()
+            ),
             trials=table.get("simulate", each_item(lambda entry: read_trial(entry, study, self.symbols))) or (),
         )
 
@@ -173,25 +195,10 @@ def _parameter(name: str, data: Any, formulas: FormulaReader) -> Parameter:
     return Parameter(
         name,
         table.get("value", formulas.constant),
-        table.get("range", lambda ends: _range(ends, formulas)),
+        table.get("range", formulas.interval),
         table.get("latex", _spelling) or "",
         table.get("about", text) or "",
     )
-
-
-def _range(data: Any, formulas: FormulaReader) -> Interval:
-    def end(item: Any) -> Form | None:
-        return None if str(item).lower() in ("oo", "inf", "infinity") else formulas.constant(item)
-
-    low, high = each_item(end, 2)(data)
-    if low is None or low.number is None or (high is not None and high.number is None):
-        raise InputError("the ends of a range are decimals or fractions; only the upper one may be inf")
-    interval = Interval(low.number, None if high is None else high.number, includes_low=low.number > 0)
-    if interval.low < 0:
-        raise InputError("parameters are positive, so a range cannot start below 0")
-    if interval.high is not None and interval.high not in interval:
-        raise InputError("this range is empty", "Write [low, high].")
-    return interval
 
 
 def _spelling(data: Any) -> str:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from symrel.formula.tree import Node
 from symrel.model.diagram import Diagram
 from symrel.solve.explanation import ChainView
+from symrel.solve.figures import Figure
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ class Display:
 
 @dataclass(frozen=True)
 class Table:
-    header: tuple[str, ...]
+    header: tuple[str | Node, ...]
     rows: tuple[tuple[Line, ...], ...]
 
 
@@ -52,7 +53,12 @@ class BlockDiagram:
     diagram: Diagram
 
 
-Block = Heading | Paragraph | Display | Table | StateDiagram | BlockDiagram
+@dataclass(frozen=True)
+class Plot:
+    figure: Figure
+
+
+Block = Plot | Heading | Paragraph | Display | Table | StateDiagram | BlockDiagram
 
 
 @dataclass(frozen=True)

@@ -4,14 +4,27 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 from symrel.algebra.decimals import decimal_text
 from symrel.algebra.form import Form
 from symrel.formula.expression import expressed
 from symrel.formula.plain import plain
-from symrel.formula.tree import Call, Name, Negative, Node, Number, Power, equation, number
+from symrel.formula.tree import Call, Name, Node, Number, Power, decimal_node, equation, number
 from symrel.model.study import Claim, Study
-from symrel.render.report.blocks import Block, Display, Document, Heading, Line, Paragraph, Strong, Table, paragraph
+from symrel.render.comparison import difference_statement, sentences
+from symrel.render.report.blocks import (
+    Block,
+    Display,
+    Document,
+    Heading,
+    Line,
+    Paragraph,
+    Plot,
+    Strong,
+    Table,
+    paragraph,
+)
 from symrel.render.report.models import chain_blocks, model_blocks
 from symrel.render.results import estimate_texts
 from symrel.render.terminal import tally
@@ -19,7 +32,9 @@ from symrel.simulate.estimation import CONFIDENCE
 from symrel.solve.derivation import Derivation
 from symrel.solve.explanation import ChainView
 from symrel.solve.second_opinion import Opinion
+from symrel.solve.standings import Comparison
 from symrel.solve.summary import Summary
+from symrel.solve.sweeps import Swept
 from symrel.verify.outcome import Outcome, Verdict, listed
 
 
@@ -32,6 +47,8 @@ class Findings:
     derivations: Sequence[Derivation]
     outcomes: Sequence[Outcome]
     opinions: Sequence[Opinion] = ()
+    comparisons: Sequence[Comparison] = ()
+    sweeps: Sequence[Swept] = ()
 
 
 def document(name: str, findings: Findings) -> Document:
@@ -66,6 +83,12 @@ def _blocks(findings: Findings) -> Iterator[Block]:
     seen = [each.chain for each in findings.summaries.values()]
     for derivation in findings.derivations:
         yield from _derivation(study, derivation, seen)
+    yield from [Heading(1, "Comparisons")] * bool(findings.comparisons)
+    for comparison in findings.comparisons:
+        yield from _comparison(study, comparison)
+    yield from [Heading(1, "Plots and tables")] * bool(findings.sweeps)
+    for each in findings.sweeps:
+        yield from _sweep(study, each)
     yield from _simulations(study, findings.opinions)
     for title, verdicts in (
         ("Refuted claims", {Verdict.REFUTED}),
@@ -163,6 +186,33 @@ def _derivation(study: Study, derivation: Derivation, seen: list[ChainView | Non
     yield from [Paragraph(tuple(notes))] * bool(notes)
 
 
+def _comparison(study: Study, comparison: Comparison) -> Iterator[Block]:
+    contest = comparison.contest
+    yield Heading(2, _sentence(contest.about, "") if contest.about else " against ".join(contest.names))
+    statement = difference_statement(comparison)
+    ending = " is:" if statement else " is too long to print; symrel compare gives it whole."
+    yield paragraph("The difference", *_setting(study, contest.at, {}, ()), ending)
+    yield from [Display(statement)] if statement else []
+    for _, group in groupby(sentences(comparison), key=lambda each: each.kind in ("mean", "share")):
+        yield Paragraph(tuple(part for each in group for part in (*each.parts, " ")))
+    yield from [Plot(comparison.figure)] if comparison.figure else []
+
+
+def _sweep(study: Study, found: Swept) -> Iterator[Block]:
+    sweep = found.sweep
+    variable, about = Name(name=sweep.variable), f"{_sentence(sweep.about)} " * bool(sweep.about)
+    others = ", with any other parameter at its listed value" * bool(study.values)
+    yield paragraph(about, "As ", variable, " varies", *_setting(study, sweep.at, {}, ()), f"{others}:")
+    if found.plot is not None:
+        yield Plot(found.plot)
+        return
+    rows = (
+        ((_value_node(place),), *(("undefined",) if each is None else (decimal_node(each),) for each in row))
+        for place, row in zip(sweep.values, found.rows, strict=True)
+    )
+    yield Table((variable, *(each.formula for each in sweep.formulas)), tuple(rows))
+
+
 def _simulations(study: Study, opinions: Sequence[Opinion]) -> Iterator[Block]:
     yield from [Heading(1, "Simulations")] * bool(opinions)
     for opinion in opinions:
@@ -194,11 +244,6 @@ def _simulations(study: Study, opinions: Sequence[Opinion]) -> Iterator[Block]:
                 Strong(f"The interval {'meets' if opinion.agrees else 'misses'} {what}."),
             ]
         yield Paragraph(tuple(line))
-
-
-def decimal_node(text: str) -> Node:
-    size = Name(name="oo") if text.endswith("inf") else Number(text=text.lstrip("-"))
-    return Negative((size,)) if text.startswith("-") else size
 
 
 def _setting(study: Study, at: Mapping[str, Node], small: Mapping[str, int], where: Sequence[Node]) -> Line:

@@ -5,13 +5,13 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from symrel.formula.tree import Node
+from symrel.formula.tree import Node, decimal_node
 from symrel.model.study import Study
 from symrel.render.escape import latex_text
 from symrel.render.layout import Layout, Layouter
 from symrel.render.mathematics import Typesetter
 from symrel.render.notation import Notation
-from symrel.render.report import tikz
+from symrel.render.report import pgfplots, tikz
 from symrel.render.report.blocks import (
     Block,
     BlockDiagram,
@@ -20,12 +20,12 @@ from symrel.render.report.blocks import (
     Heading,
     Line,
     Paragraph,
+    Plot,
     StateDiagram,
     Strong,
     Table,
     transition_table,
 )
-from symrel.render.report.content import decimal_node
 
 PAGE_WIDTH = 455.0
 COLUMN_WIDTH = 220.0
@@ -38,7 +38,8 @@ def standalone(document: Document, study: Study) -> str:
     head = [
         r"\documentclass[a4paper]{article}",
         r"\usepackage[textwidth=455pt,textheight=690pt]{geometry}",
-        rf"\usepackage{{{_PACKAGES}}}",
+        rf"\usepackage{{{_packages(document)}}}",
+        *[r"\pgfplotsset{compat=1.16}"] * ("pgfplots" in _packages(document)),
         r"\setlength{\parindent}{0pt}\setlength{\parskip}{5pt}",
         rf"\title{{{latex_text(document.title)}}}\author{{}}\date{{}}",
         r"\begin{document}",
@@ -52,7 +53,16 @@ def fragment(document: Document, study: Study) -> str:
     wide, narrow = (body(document, study, width, 1) for width in (340.0, COLUMN_WIDTH))
     title = rf"\section{{{latex_text(document.title)}}}"
     return "\n".join(
-        [f"% Needs \\usepackage{{{_PACKAGES}}}.", title, r"\ifdim\linewidth>339pt", wide, r"\else", narrow, r"\fi", ""]
+        [
+            f"% Needs \\usepackage{{{_packages(document)}}}.",
+            title,
+            r"\ifdim\linewidth>339pt",
+            wide,
+            r"\else",
+            narrow,
+            r"\fi",
+            "",
+        ]
     )
 
 
@@ -81,6 +91,10 @@ def body(document: Document, study: Study, width: float, depth: int) -> str:
     # A blank line before a display would add an empty line to the page, and so would two displays in a row.
     text = re.sub(r"\s+(?=\\begin\{gather)", "\n", text).replace("\n\\end{gather*}\n\\begin{gather*}\n", " \\\\\n")
     return "\n".join([r"\begingroup\allowdisplaybreaks\sloppy", text.strip(), r"\par\endgroup"])
+
+
+def _packages(document: Document) -> str:
+    return _PACKAGES + ",pgfplots" * any(isinstance(block, Plot) for block in document.blocks)
 
 
 def _keyed(document: Document) -> dict[str, Display]:
@@ -121,6 +135,9 @@ class _Writer:
             case StateDiagram():
                 picture = tikz.state_diagram(block.chain, self.notation)
                 yield from self._picture(picture) if picture else self._table(transition_table(block.chain))
+            case Plot():
+                picture_code = pgfplots.axis(block.figure, self.notation, self.width)
+                yield f"\n\\begin{{center}}\n{picture_code}\n\\end{{center}}\n"
             case BlockDiagram():
                 yield from self._picture(tikz.block_diagram(block.diagram))
 
@@ -159,7 +176,10 @@ class _Writer:
 
     def _table(self, table: Table) -> Iterator[str]:
         """Rows are boxes of their own, so that a table breaks across pages in any document class."""
-        rows: list[tuple[Line, ...]] = [tuple((Strong(title),) for title in table.header), *table.rows]
+        rows: list[tuple[Line, ...]] = [
+            tuple((Strong(title) if isinstance(title, str) else title,) for title in table.header),
+            *table.rows,
+        ]
         columns = list(zip(*rows, strict=True))
         wanted = [max(map(self._width, column)) + 3 for column in columns]
         rigid = [
@@ -176,7 +196,7 @@ class _Writer:
                     part
                     for title, cell in zip(table.header, row, strict=True)
                     if any(cell)
-                    for part in (f"{title}: ", *cell, ". ")
+                    for part in (title, ": ", *cell, ". ")
                 )
                 yield from self.block(Paragraph(tuple(cells)))
             return

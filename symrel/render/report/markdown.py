@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
+from urllib.parse import quote
 
 from symrel.formula.tree import Node
 from symrel.model.study import Study
@@ -17,6 +18,7 @@ from symrel.render.report.blocks import (
     Heading,
     Line,
     Paragraph,
+    Plot,
     StateDiagram,
     Strong,
     Table,
@@ -32,7 +34,7 @@ def markdown_text(text: str) -> str:
 
 
 def markdown(document: Document, study: Study) -> str:
-    writer = _Writer(study)
+    writer = _Writer(study, {id(plot): name for name, plot in figure_files(document).items()})
     return (
         "\n\n".join(
             [f"# {markdown_text(document.title)}", *(part for block in document.blocks for part in writer.block(block))]
@@ -41,10 +43,13 @@ def markdown(document: Document, study: Study) -> str:
     )
 
 
+def figure_files(document: Document) -> dict[str, Plot]:
+    plots = (block for block in document.blocks if isinstance(block, Plot))
+    return {f"{document.name}-figure-{number}.svg": plot for number, plot in enumerate(plots, 1)}
+
+
 def index(entries: Sequence[tuple[Document, str]]) -> str:
     """A list of reports, each with its tally of verdicts."""
-    from urllib.parse import quote
-
     rows = [
         f"| [{markdown_text(each.title)}]({quote(each.name)}.md) | {tally} | "
         + ", ".join(
@@ -58,7 +63,8 @@ def index(entries: Sequence[tuple[Document, str]]) -> str:
 
 
 class _Writer:
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: Study, files: dict[int, str]) -> None:
+        self.files = files
         notation = Notation(study)
         self.typesetter = Typesetter(notation)
         self.layouter = Layouter(notation, study.vocabulary.names, _WIDTH)
@@ -71,11 +77,13 @@ class _Writer:
                 yield from self._paragraph(block.line)
             case Display():
                 yield from self._display(block.formula)
+            case Plot():
+                yield f"![A plot]({quote(self.files[id(block)])})"
             case StateDiagram():
                 yield from self.block(transition_table(block.chain))
             case Table():
                 rows = [
-                    map(markdown_text, block.header),
+                    map(self._inline, block.header),
                     ["---"] * len(block.header),
                     *(map(self._line, row) for row in block.rows),
                 ]

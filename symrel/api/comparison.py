@@ -1,0 +1,79 @@
+"""Comparing two designs."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from symrel.api.study import Study, Subject
+from symrel.errors import InputError, located
+from symrel.formats.study.requests import read_contest
+from symrel.formula.plain import plain
+from symrel.model.study import Contest
+from symrel.render.comparison import comparison_data, difference_statement, sentences
+from symrel.render.svg import svg
+from symrel.solve import standings
+from symrel.solve.workspace import Workspace
+
+
+class Comparison:
+    """Which design is better, and where, with the fields of `symrel compare --json`."""
+
+    def __init__(self, found: standings.Comparison, symbols: Mapping[str, Any]) -> None:
+        self._found, self._symbols = found, symbols
+        data = comparison_data(found)
+        self.verdict: str = data["verdict"]
+        self.winner: str | None = data["winner"]
+        self.method: str = data["method"]
+        self.wins: dict[str, dict[str, str]] = data["wins"]
+        self.leads: dict[str, dict[str, Any]] = data["leads"]
+        self.mean: dict[str, Any] | None = data["mean"]
+        self.shares: dict[str, dict[str, Any]] = data["shares"]
+        self.thresholds: list[dict[str, Any]] = data["thresholds"]
+        self.crossings: list[dict[str, Any]] = data["crossings"]
+        self.notes: list[str] = data["notes"]
+
+    @property
+    def difference(self) -> Any:
+        """The first design's measure less the second's, as a SymPy expression."""
+        from symrel.formula.sympy_bridge import to_sympy  # SymPy is slow to load
+
+        return to_sympy(self._found.difference, self._symbols)
+
+    @property
+    def svg(self) -> str | None:
+        """The picture, for one or two variables."""
+        return None if self._found.figure is None else svg(self._found.figure)
+
+    def __repr__(self) -> str:
+        statement = difference_statement(self._found)
+        head = plain(statement) if statement else "The difference is too long to print here; the JSON has it whole."
+        return "\n".join([head, *(f"    {each}" for each in sentences(self._found))])
+
+
+def judged(workspace: Workspace, contest: Contest) -> standings.Comparison:
+    from symrel.solve.comparison import compared  # NumPy is slow to load
+
+    return compared(workspace, contest)
+
+
+def compare(
+    first: Subject,
+    second: Subject,
+    measure: str | None = None,
+    *,
+    at: Mapping[Any, Any] | None = None,
+    over: Mapping[Any, Any] | None = None,
+    better: str | None = None,
+    mean: bool = False,
+) -> Comparison:
+    """Two systems by one measure. They keep their names in a study, and are otherwise "first" and "second"."""
+    if not (isinstance(first, Subject) and isinstance(second, Subject)):
+        raise InputError("two symrel.System objects are wanted")
+    names = [each._study.focus for each in (first, second)]
+    names = names if len(set(names)) == 2 and "system" not in names else ["first", "second"]
+    study = Study(models=dict(zip(names, (first, second), strict=True)))
+    options = {"designs": names, "measure": measure, "at": at, "over": over, "better": better, "mean": mean}
+    with located(""):
+        contest = read_contest(options, study._study, study._symbols)
+    return Comparison(judged(study._workspace, contest), study._symbols)
