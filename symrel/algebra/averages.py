@@ -61,8 +61,8 @@ def sampled(form: Form, box: Box) -> tuple[Rough, Rough, Rough]:
     def columns(start: int, count: int, shifts: list[float]) -> dict[Symbol, Array]:
         steps = np.arange(start, start + count)
         units = (1 - abs(2 * ((shift + steps / golden**k) % 1) - 1) for k, shift in enumerate(shifts, 1))
-        return {
-            symbol: float(low) + float(high - low) * unit
+        return {  # short fractions keep the exact second try cheap
+            symbol: float(low) + float(high - low) * (np.floor(unit * 2**20) + 0.5) / 2**20
             for (symbol, (low, high)), unit in zip(box.items(), units, strict=True)
         }
 

@@ -136,4 +136,5 @@ def _sample(interval: Interval, symbol: Symbol, place: int, trial: int) -> Fract
         stretch = Fraction(chance.randint(11, 997), 100) * Fraction(10) ** chance.randint(-reach, reach)
     if interval.high is None:
         return interval.low + stretch
-    return interval.low + (interval.high - interval.low) * stretch / (1 + stretch)
+    share, places = stretch / (1 + stretch), 1 + len(str(int(max(stretch, 1 / stretch))))
+    return interval.low + (interval.high - interval.low) * (round(share, places) if trial else share)

@@ -50,7 +50,7 @@ def decisive(polynomial: Ratio, x: Symbol, ranges: Ranges) -> list[Stretch]:
     found = [Stretch(Form.of(ranges[x][0]), end_form(ranges[x][1]), sign) for sign in (1, -1)]
     for y in others:
         choices = [_probes(*ranges[symbol]) for symbol in others if symbol != y]
-        for values in itertools.islice(itertools.product(*choices), 27):
+        for values in itertools.islice(itertools.product(*choices), 9):
             point = dict(zip((symbol for symbol in others if symbol != y), values, strict=True))
             if found and (piece := value_at(Form.of(polynomial), point).held):
                 allowed = _projected(sign_part(piece, ranges), x, y, ranges)

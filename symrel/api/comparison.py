@@ -9,18 +9,21 @@ from symrel.api.study import Study, Subject
 from symrel.errors import InputError, located
 from symrel.formats.study.requests import read_contest
 from symrel.formula.plain import plain
+from symrel.formula.tree import Node
+from symrel.model import study as description
 from symrel.model.study import Contest
 from symrel.render.comparison import comparison_data, difference_statement, sentences
 from symrel.render.svg import svg
 from symrel.solve import standings
+from symrel.solve.abridgement import is_printable
 from symrel.solve.workspace import Workspace
 
 
 class Comparison:
     """Which design is better, and where, with the fields of `symrel compare --json`."""
 
-    def __init__(self, found: standings.Comparison, symbols: Mapping[str, Any]) -> None:
-        self._found, self._symbols = found, symbols
+    def __init__(self, found: standings.Comparison, study: description.Study, symbols: Mapping[str, Any]) -> None:
+        self._found, self._study, self._symbols = found, study, symbols
         data = comparison_data(found)
         self.verdict: str = data["verdict"]
         self.winner: str | None = data["winner"]
@@ -45,9 +48,21 @@ class Comparison:
         """The picture, for one or two variables."""
         return None if self._found.figure is None else svg(self._found.figure)
 
+    def _repr_markdown_(self) -> str:
+        from symrel.render.report import content, markdown  # only a notebook needs them
+
+        blocks = content.comparison_blocks(self._study, self._found)
+        return markdown.for_notebook(
+            (each for each in blocks if is_printable(getattr(each, "formula", Node()))), self._study
+        )
+
     def __repr__(self) -> str:
         statement = difference_statement(self._found)
-        head = plain(statement) if statement else "The difference is too long to print here; the JSON has it whole."
+        head = (
+            plain(statement)
+            if is_printable(statement)
+            else "The difference is too long to print here; the JSON has it whole."
+        )
         return "\n".join([head, *(f"    {each}" for each in sentences(self._found))])
 
 
@@ -76,4 +91,4 @@ def compare(
     options = {"designs": names, "measure": measure, "at": at, "over": over, "better": better, "mean": mean}
     with located(""):
         contest = read_contest(options, study._study, study._symbols)
-    return Comparison(judged(study._workspace, contest), study._symbols)
+    return Comparison(judged(study._workspace, contest), study._study, study._symbols)

@@ -8,10 +8,13 @@ from typing import Any
 
 from symrel.errors import LimitError
 from symrel.formula.plain import plain
+from symrel.formula.tree import equation
+from symrel.render.code import as_code
 from symrel.render.mathematics import latex
 from symrel.render.notation import Notation
 from symrel.render.results import outcome_data
 from symrel.render.terminal import derivation_text, opinion_text, outcome_text
+from symrel.solve.abridgement import is_printable
 from symrel.solve.derivation import Derivation
 from symrel.solve.second_opinion import Opinion
 from symrel.verify.outcome import Outcome
@@ -53,6 +56,16 @@ class Result:
     def latex(self) -> str:
         return latex(self._derivation.expression, self._notation)
 
+    def code(self, language: str) -> str:
+        """The formula in "python", in "c" or for a "spreadsheet", with names made safe."""
+        return as_code(self._derivation, language)
+
+    def _repr_latex_(self) -> str | None:
+        derivation = self._derivation
+        relation = "=" if derivation.remainder is None else "~"
+        whole = equation(derivation.query.formula, derivation.expression, relation=relation)
+        return rf"$\displaystyle {latex(whole, self._notation)}$" if is_printable(whole) else None
+
     def _sympy_(self) -> Any:
         return self.expr
 
@@ -84,6 +97,12 @@ class Check:
     def __bool__(self) -> bool:
         """Whether the claim is proved or supported, so that `assert check(...)` cannot pass by accident."""
         return self.verdict in ("proved", "supported")
+
+    def _repr_markdown_(self) -> str:
+        from symrel.render.report import content, markdown  # only a notebook needs them
+
+        study = self._notation.study
+        return markdown.for_notebook(content.claim_blocks(study, self._outcome), study)
 
     def __repr__(self) -> str:
         return outcome_text(self._outcome)

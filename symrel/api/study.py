@@ -20,6 +20,7 @@ from symrel.model import study as description
 from symrel.render.notation import Notation
 from symrel.solve.derivation import derive
 from symrel.solve.second_opinion import simulated
+from symrel.solve.summary import summary
 from symrel.solve.workspace import Workspace
 
 if TYPE_CHECKING:
@@ -95,6 +96,16 @@ class Subject:
         options = {"query": query, "at": at, "runs": runs, "seed": seed, "horizon": horizon}
         with located(""):
             return Estimate(simulated(self._workspace, read_trial(options, self._study, dict(self._symbols))))
+
+    def _repr_markdown_(self) -> str:
+        from symrel.render.report import content, markdown, models  # only a notebook needs them
+        from symrel.render.report.blocks import Heading
+
+        study, blocks = self._study, list(content.symbol_blocks(self._study))[1:]
+        for name in [study.focus] if study.focus else study.models:
+            blocks += [] if study.focus else [Heading(2, name)]
+            blocks += models.model_blocks(name, study.models[name], summary(self._workspace, name), {})
+        return markdown.for_notebook(blocks, study)
 
     def _derived(self, options: dict[str, Any], workspace: Workspace, timeout: float | None = None) -> Result:
         symbols = dict(self._symbols)

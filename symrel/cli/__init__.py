@@ -45,14 +45,17 @@ def derive(
     steps: Annotated[bool, typer.Option("--steps", help="Show how each result was reached.")] = False,
     latex: Annotated[bool, typer.Option("--latex", help="Print LaTeX.")] = False,
     json: Json = False,
+    code: Annotated[str | None, typer.Option(metavar="python|c|spreadsheet", help="Print code.")] = None,
     timeout: Timeout = None,
 ) -> None:
     """Derive exact formulas. With no QUERY, those that suit the model."""
     from symrel.cli.derive import run
 
-    if latex and json:
-        raise InputError("--latex and --json cannot stand together")
-    style = "json" if json else "latex" if latex else "text"
+    if latex + json + (code is not None) > 1:
+        raise InputError("--latex, --json and --code cannot stand together")
+    if code not in (None, "python", "c", "spreadsheet"):
+        raise InputError("--code takes python, c or spreadsheet")
+    style = code or ("json" if json else "latex" if latex else "text")
     raise typer.Exit(
         run(
             file,

@@ -43,7 +43,7 @@ def run(
             if isinstance(answer, LimitError):
                 raise answer
             found.append(answer)
-    shown = [Comparison(each, {}) for each in found]
+    shown = [Comparison(each, study, {}) for each in found]
     print(
         json.dumps({"comparisons": list(map(comparison_data, found))}, indent=2)
         if as_json

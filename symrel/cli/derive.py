@@ -15,6 +15,7 @@ from symrel.formats.loading import read_any
 from symrel.formats.study.claims import read_query
 from symrel.formula.tree import equation
 from symrel.model.study import Query, Study
+from symrel.render.code import LANGUAGES, as_code
 from symrel.render.mathematics import latex
 from symrel.render.notation import Notation
 from symrel.render.results import derivation_data
@@ -56,6 +57,8 @@ def run(
                 found.append(answer)
     if style == "json":
         print(json.dumps({"results": [derivation_data(each, notation) for each in found]}, indent=2))
+    elif style in LANGUAGES:
+        print("\n\n".join(as_code(each, style) for each in found))
     else:
         for each in found:
             print(_latex(each, notation) if style == "latex" else derivation_text(each))

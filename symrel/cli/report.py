@@ -16,12 +16,14 @@ from symrel.cli.progress import progress
 from symrel.errors import InputError, LimitError, located
 from symrel.formats.loading import files_in, read_any
 from symrel.formats.study.claims import read_query
-from symrel.model.study import Study
+from symrel.model.study import Query, Study
 from symrel.render.report import latex
 from symrel.render.report.content import Findings, document
 from symrel.render.report.markdown import figure_files, index, markdown
 from symrel.render.svg import svg
 from symrel.render.terminal import tally
+from symrel.solve.abridgement import with_leading_term
+from symrel.solve.derivation import Derivation
 from symrel.solve.second_opinion import simulated
 from symrel.solve.summary import summary
 from symrel.solve.sweeps import swept
@@ -49,6 +51,7 @@ def run(paths: list[Path], output: Path, pdf: bool, timeout: float | None) -> in
                     f"{path.stem}.md": markdown(content, study),
                 }
                 texts |= {name: svg(plot.figure) for name, plot in figure_files(content).items()}
+                texts |= content.attachments
                 if clash := texts.keys() & {*files, _INDEX}:
                     raise InputError(f"its report would share the name {min(clash)} with another", "Rename the study.")
                 files |= {name: marked(name, text) for name, text in texts.items()}
@@ -72,7 +75,7 @@ def _findings(study: Study, outcomes: list[Outcome], timeout: float | None) -> F
     workspace = Workspace(study)
     queries = study.queries or [read_query(text, study, {}) for text in study.suitable_queries()]
     summaries = _all(study.models, run_each(summary, workspace, list(study.models), timeout))
-    answers = run_each(derived if study.queries else derived_if_defined, workspace, queries, timeout)
+    answers = run_each(_for_print if study.queries else _for_print_if_defined, workspace, queries, timeout)
     derivations = [each for each in _all((query.text for query in queries), answers) if each is not None]
     comparisons = _all(
         (" against ".join(each.names) for each in study.contests), run_each(judged, workspace, study.contests, timeout)
@@ -82,6 +85,16 @@ def _findings(study: Study, outcomes: list[Outcome], timeout: float | None) -> F
     return Findings(
         study, dict(zip(study.models, summaries, strict=True)), derivations, outcomes, opinions, comparisons, sweeps
     )
+
+
+def _for_print(workspace: Workspace, query: Query) -> Derivation | None:
+    found = derived(workspace, query)
+    return found and with_leading_term(workspace, found)
+
+
+def _for_print_if_defined(workspace: Workspace, query: Query) -> Derivation | None:
+    found = derived_if_defined(workspace, query)
+    return found and with_leading_term(workspace, found)
 
 
 def _all(names: Iterable[str], answers: Iterable[_Answer | LimitError]) -> list[_Answer]:

@@ -202,7 +202,7 @@ class _Writer:
             if atom.kind is Kind.LOG and exponent.degrees(atom) == (1, 0):
                 exponent, multiple = exponent.coefficients(atom)
                 powers.append(Power((self.form(atom.arguments[0]), self.ratio(multiple))))
-        return [*powers, call("exp", self.ratio(exponent))] if exponent else powers
+        return [*powers, call("exp", self.ratio(exponent, keep_sign=True))] if exponent else powers
 
     def _with_modes(self, coefficient: Ratio, after: list[Node]) -> list[Node]:
         """The terms of coefficient * after, with each family of modes as one sum over roots."""
@@ -233,7 +233,7 @@ class _Writer:
         )
         return outside.node([*after, call("rootsum", inside.node([wave]), self.root, self.polynomial(monic.numerator))])
 
-    def ratio(self, ratio: Ratio, after: Sequence[Node] = ()) -> Node:
+    def ratio(self, ratio: Ratio, after: Sequence[Node] = (), keep_sign: bool = False) -> Node:
         if not ratio:
             return number(0)
         lowered = []
@@ -245,7 +245,7 @@ class _Writer:
             ):
                 ratio = raised
                 lowered.append(self._generator(atom, 1))
-        content, factors = self._factored(ratio, absorb_sign=not after and not ratio.ring.atoms)
+        content, factors = self._factored(ratio, absorb_sign=not (after or ratio.ring.atoms or keep_sign))
         fraction = _Fraction(content)
         for factor, power in factors:
             fraction.times(self.polynomial(factor), power)

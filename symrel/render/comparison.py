@@ -14,17 +14,11 @@ from symrel.solve.standings import Comparison, Lead, Quantity, Threshold
 from symrel.verify.outcome import Remark, listed, remark
 
 _LONGEST_EXACT = 25
-_LONGEST_DIFFERENCE = 1500
 
 
-def difference_statement(comparison: Comparison) -> Statement | None:
-    """None if it is too long to be worth showing."""
+def difference_statement(comparison: Comparison) -> Statement:
     first, second = comparison.contest.formulas
-    return (
-        equation(Sum((first, negative(second))), comparison.difference)
-        if weight(comparison.difference) < _LONGEST_DIFFERENCE
-        else None
-    )
+    return equation(Sum((first, negative(second))), comparison.difference)
 
 
 def sentences(comparison: Comparison) -> Iterator[Remark]:

@@ -17,6 +17,7 @@ class Notation:
     """A study's symbols. No two of its names are written alike."""
 
     def __init__(self, study: Study | None = None) -> None:
+        self.study = study or Study()
         self.spellings: dict[str, str] = {}
         self.functions = study.vocabulary.callables if study else frozenset()
         if study is None:

@@ -57,14 +57,15 @@ def outcome_data(outcome: Outcome) -> dict[str, Any]:
         "verdict": finding.verdict.value,
         "expected": outcome.expected,
         "read_as": plain(outcome.claim.statement),
-        "method": finding.method,
+        "method": finding.full_method,
         "witness": None if finding.witness is None else witness_data(finding.witness),
         "diagnosis": "\n".join(map(str, outcome.remarks)) or None,
     }
 
 
 def witness_data(witness: Witness) -> dict[str, Any]:
-    data: dict[str, Any] = {"parameters": _values(witness.point), "left": witness.left, "right": witness.right}
+    left, right = (side if isinstance(side, str) else plain(side) for side in (witness.left, witness.right))
+    data: dict[str, Any] = {"parameters": _values(witness.point), "left": left, "right": right}
     if witness.paths:
         data["paths"] = [{"path": _values(course), "limit": plain(limit)} for course, limit in witness.paths]
         del data["left"], data["right"]

@@ -48,7 +48,7 @@ def opinion_text(opinion: Opinion) -> str:
 
 def outcome_details(outcome: Outcome) -> list[str]:
     finding = outcome.finding
-    lines = [plain(outcome.claim.statement), f"method: {finding.method}"]
+    lines = [plain(outcome.claim.statement), f"method: {finding.full_method}"]
     if finding.witness is not None:
         lines.append(f"witness: {finding.witness.remark}")
     return lines + [str(remark) for remark in outcome.remarks]

@@ -37,6 +37,8 @@ class Derivation:
     """For an expansion, the order of what it leaves out."""
     steps: tuple[Explanation, ...] = ()
     is_sets: bool = False
+    leading: Derivation | None = None
+    """What a report shows if this is too long."""
 
 
 @dataclass(frozen=True)

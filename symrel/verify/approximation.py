@@ -105,7 +105,7 @@ def _along(question: Question, point: Point, left: Extended, right: Extended) ->
     step = {SMALL: Form.of(Symbol(question.study.small_name))}
     course = tuple((symbol.name, expressed(substitute(each, step))) for symbol, each in _path(question, point).items())
     small = {Symbol(question.study.small_name): 1}
-    texts = [number_text(expansion(substitute(side, step), small, 1, Region()).value) for side in (left, right)]
+    texts = [expressed(expansion(substitute(side, step), small, 1, Region()).value) for side in (left, right)]
     witness = Witness(
         course,
         texts[0],

@@ -13,7 +13,6 @@ from symrel.algebra.signs import is_empty
 from symrel.algebra.substitution import substitute
 from symrel.errors import InputError, LimitError, UndefinedError
 from symrel.formula.expression import expressed, expressed_condition
-from symrel.formula.plain import plain
 from symrel.formula.values import forms_in
 from symrel.solve.cases import by_cases, denominators, is_nameable, open_factors, restricted
 from symrel.solve.edges import discontinuities
@@ -69,7 +68,9 @@ def decided(question: Question, screening: Finding | None = None, depth: int = 0
         remark("special", "It holds where ", *listed(list(map(expressed_condition, case.conditions)), " and "), ".")
         for case in holding
     ]
-    return replace(found, method=f"{found.method}, in {len(cases)} cases by sign", remarks=(*found.remarks, *remarks))
+    provisos = dict.fromkeys(each for case in cases for each in case.answer.provisos if found.verdict is Verdict.PROVED)
+    method = f"{found.method}, in {len(cases)} cases by sign"
+    return replace(found, method=method, remarks=(*found.remarks, *remarks), provisos=tuple(provisos))
 
 
 def _in_one_case(question: Question, depth: int) -> Finding:
@@ -127,8 +128,7 @@ def _with_exceptions(question: Question, sides: Sides, found: Finding, depth: in
             return replace(there, remarks=(*there.remarks, note))
         if there is None or there.verdict is not Verdict.PROVED:
             excluded.append(form)
-    conditions = " and ".join(plain(expressed_condition(Condition(form, "!="))) for form in excluded)
-    return replace(found, method=f"{found.method}, where {conditions}") if excluded else found
+    return replace(found, provisos=tuple(expressed_condition(Condition(form, "!=")) for form in excluded))
 
 
 def _without_regime(question: Question) -> Finding:

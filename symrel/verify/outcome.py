@@ -47,8 +47,8 @@ class Witness:
     """Values at which a claim fails with both sides there, or two paths with their limits."""
 
     point: Assignment = ()
-    left: str = ""
-    right: str = ""
+    left: str | Node = ""
+    right: str | Node = ""
     paths: tuple[tuple[Assignment, Node], ...] = ()
     note: str = ""
 
@@ -63,7 +63,7 @@ class Witness:
         if self.point:
             parts += ["; at " if parts else "at ", *values(self.point), " " * (not self.paths)]
         if not self.paths:
-            parts.append(f"the left side is {self.left} and the right side {self.right}")
+            parts += ["the left side is ", self.left, " and the right side ", self.right]
         return remark("witness", *parts, f" ({self.note})" if self.note else "")
 
 
@@ -77,6 +77,12 @@ class Finding:
     remarks: tuple[Remark, ...] = ()
     regimes: tuple[Regime, ...] = ()
     """For a joint limit that does not exist, what it is in each regime."""
+    provisos: tuple[Node, ...] = ()
+    """What a proof had to assume."""
+
+    @property
+    def full_method(self) -> str:
+        return self.method + f"; where {' and '.join(map(plain, self.provisos))}" * bool(self.provisos)
 
 
 @dataclass(frozen=True)

@@ -37,9 +37,13 @@ class Progress:
             return Outcome(self.claim, finding)
         if finding.verdict is Verdict.PROVED:
             methods = "; ".join(dict.fromkeys(each.method for each in self.findings))
+            provisos = tuple(dict.fromkeys(proviso for each in self.findings for proviso in each.provisos))
             remarks = tuple(note for each in self.findings for note in each.remarks)
             return Outcome(
-                self.claim, Finding(Verdict.PROVED, f"each of {len(self.findings)} links: {methods}", remarks=remarks)
+                self.claim,
+                Finding(
+                    Verdict.PROVED, f"each of {len(self.findings)} links: {methods}", remarks=remarks, provisos=provisos
+                ),
             )
         link = self.findings.index(finding) + 1
         return Outcome(

@@ -22,7 +22,7 @@ def read_back(study, formula, width):
     layout = Layouter(notation, study.vocabulary.names, width).laid_out(equation(Name(name="result"), formula))
     names = {"result", *(name for name, _ in layout.definitions)}
     own = {name: notation[name] for name in (*study.parameters, *study.definitions)}
-    vocabulary = replace(study.vocabulary, names=study.vocabulary.names | names | set("rzwxyu"), spellings=own)
+    vocabulary = replace(study.vocabulary, names=study.vocabulary.names | names | set("rzwxyun"), spellings=own)
     read = {
         Name(name=name): read_statement(r" \\ ".join(rows), vocabulary, latex=True).children[1]
         for name, rows in (("result", layout.formula), *layout.definitions)

@@ -67,6 +67,8 @@ class Document:
     """The stem of its files."""
     title: str
     blocks: tuple[Block, ...]
+    attachments: tuple[tuple[str, str], ...] = ()
+    """The name and text of each file that it points to."""
 
 
 def paragraph(*line: str | Strong | Node) -> Paragraph:

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
 from symrel.algebra.decimals import decimal_text
 from symrel.algebra.form import Form
-from symrel.formula.expression import expressed
+from symrel.formula.expression import expressed, weight
 from symrel.formula.plain import plain
 from symrel.formula.tree import Call, Name, Node, Number, Power, decimal_node, equation, number
 from symrel.model.study import Claim, Study
 from symrel.render.comparison import difference_statement, sentences
+from symrel.render.report.abridging import abridged
 from symrel.render.report.blocks import (
     Block,
     Display,
@@ -37,6 +38,8 @@ from symrel.solve.summary import Summary
 from symrel.solve.sweeps import Swept
 from symrel.verify.outcome import Outcome, Verdict, listed
 
+_GROUPS = {"win": "verdict", "share": "mean", "crossing": "threshold"}
+
 
 @dataclass(frozen=True)
 class Findings:
@@ -52,7 +55,7 @@ class Findings:
 
 
 def document(name: str, findings: Findings) -> Document:
-    return Document(name, findings.study.title or name, tuple(_blocks(findings)))
+    return abridged(Document(name, findings.study.title or name, tuple(_blocks(findings))))
 
 
 def _blocks(findings: Findings) -> Iterator[Block]:
@@ -62,12 +65,13 @@ def _blocks(findings: Findings) -> Iterator[Block]:
         yield Heading(1, "Verdicts")
         yield paragraph(f"Of {len(outcomes)} claim{'s' * (len(outcomes) > 1)}: {tally(outcomes)}.")
         yield _verdict_table(outcomes)
-    yield from _symbols(study)
+    yield from symbol_blocks(study)
     if study.models:
         yield Heading(1, "Models" if len(study.models) > 1 else "Model")
+    drawn: dict[Hashable, str] = {}
     for name, model in study.models.items():
         yield from [Heading(2, name)] * (len(study.models) > 1)
-        yield from model_blocks(name, model, findings.summaries[name])
+        yield from model_blocks(name, model, findings.summaries[name], drawn)
     if study.definitions:
         yield Heading(1, "Definitions")
     for definition in study.definitions.values():
@@ -85,7 +89,7 @@ def _blocks(findings: Findings) -> Iterator[Block]:
         yield from _derivation(study, derivation, seen)
     yield from [Heading(1, "Comparisons")] * bool(findings.comparisons)
     for comparison in findings.comparisons:
-        yield from _comparison(study, comparison)
+        yield from comparison_blocks(study, comparison)
     yield from [Heading(1, "Plots and tables")] * bool(findings.sweeps)
     for each in findings.sweeps:
         yield from _sweep(study, each)
@@ -98,7 +102,7 @@ def _blocks(findings: Findings) -> Iterator[Block]:
         chosen = [outcome for outcome in outcomes if outcome.finding.verdict in verdicts]
         yield from [Heading(1, title)] * bool(chosen)
         for outcome in chosen:
-            yield from _claim(study, outcome)
+            yield from claim_blocks(study, outcome)
 
 
 def _sentence(text: str, end: str = ".") -> str:
@@ -123,7 +127,7 @@ def _verdict_table(outcomes: Sequence[Outcome]) -> Table:
     )
 
 
-def _symbols(study: Study) -> Iterator[Block]:
+def symbol_blocks(study: Study) -> Iterator[Block]:
     if not study.parameters:
         return
     rows = []
@@ -146,7 +150,7 @@ def _value_node(value: Form) -> Node:
 def _derivation(study: Study, derivation: Derivation, seen: list[ChainView | None]) -> Iterator[Block]:
     query = derivation.query
     measure = study.measures.get(getattr(query.formula, "name", ""))
-    subject = f"{measure[1].about}{f' of {measure[0]}' * (len(study.models) > 1)}" if measure else query.text
+    subject = f"{measure[1].about}{f': {measure[0]}' * (len(study.models) > 1)}" if measure else query.text
     yield Heading(2, _sentence(query.about or subject, "").rstrip(".") if query.about or measure else subject)
     for step in derivation.steps:
         if step.formulas and step.formulas[0].children[-1] == derivation.expression:
@@ -156,9 +160,10 @@ def _derivation(study: Study, derivation: Derivation, seen: list[ChainView | Non
             yield from chain_blocks(step.chain)
         yield from [paragraph(step.text)] * bool(step.text)
         yield from map(Display, step.formulas)
-        yield from [Table(("Of", "Value"), tuple(((name,), (value,)) for name, value in step.values))] * bool(
-            step.values
-        )
+        if any(weight(value) > 12 for _, value in step.values):
+            yield from (block for name, value in step.values for block in (paragraph(f"{name}:"), Display(value)))
+        elif step.values:
+            yield Table(("Of", "Value"), tuple(((name,), (value,)) for name, value in step.values))
     setting = _setting(study, query.at, query.small, query.where)
     yield paragraph("The result", *setting, " is:" if derivation.remainder is None else " is, to the order shown:")
     relation = "=" if derivation.remainder is None else "~"
@@ -172,6 +177,9 @@ def _derivation(study: Study, derivation: Derivation, seen: list[ChainView | Non
     yield Display(
         equation(query.formula, derivation.expression, relation=relation), query.name or key, derivation.value
     )
+    if (leading := derivation.leading) is not None:
+        yield paragraph("Its leading term", *_setting(study, {}, leading.query.small, ()), " is:")
+        yield Display(equation(query.formula, leading.expression, relation="~"))
     notes: list[str | Node] = []
     if derivation.remainder is not None:
         notes += [
@@ -186,14 +194,12 @@ def _derivation(study: Study, derivation: Derivation, seen: list[ChainView | Non
     yield from [Paragraph(tuple(notes))] * bool(notes)
 
 
-def _comparison(study: Study, comparison: Comparison) -> Iterator[Block]:
+def comparison_blocks(study: Study, comparison: Comparison) -> Iterator[Block]:
     contest = comparison.contest
     yield Heading(2, _sentence(contest.about, "") if contest.about else " against ".join(contest.names))
-    statement = difference_statement(comparison)
-    ending = " is:" if statement else " is too long to print; symrel compare gives it whole."
-    yield paragraph("The difference", *_setting(study, contest.at, {}, ()), ending)
-    yield from [Display(statement)] if statement else []
-    for _, group in groupby(sentences(comparison), key=lambda each: each.kind in ("mean", "share")):
+    yield paragraph("The difference", *_setting(study, contest.at, {}, ()), " is:")
+    yield Display(difference_statement(comparison))
+    for _, group in groupby(sentences(comparison), key=lambda each: _GROUPS.get(each.kind, each.kind)):
         yield Paragraph(tuple(part for each in group for part in (*each.parts, " ")))
     yield from [Plot(comparison.figure)] if comparison.figure else []
 
@@ -257,13 +263,19 @@ def _setting(study: Study, at: Mapping[str, Node], small: Mapping[str, int], whe
     return tuple(part for lead, nodes in parts if nodes for part in (lead, *listed(nodes)))
 
 
-def _claim(study: Study, outcome: Outcome) -> Iterator[Block]:
+def claim_blocks(study: Study, outcome: Outcome) -> Iterator[Block]:
     claim: Claim = outcome.claim
     finding, setting = outcome.finding, _setting(study, claim.at, claim.small, claim.where)
     about = f" {_sentence(claim.about)}" if claim.about else ""
     if finding.verdict in (Verdict.PROVED, Verdict.SUPPORTED):
+        provisos = [", provided that ", *listed(list(finding.provisos), " and ")] * bool(finding.provisos)
         yield paragraph(
-            Strong(f"{claim.id}."), about, f" {finding.verdict.capitalize()}", *setting, f" ({finding.method}):"
+            Strong(f"{claim.id}."),
+            about,
+            f" {finding.verdict.capitalize()}",
+            *setting,
+            *provisos,
+            f" ({finding.method}):",
         )
         yield Display(claim.statement)
         return

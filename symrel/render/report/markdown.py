@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import base64
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from urllib.parse import quote
 
 from symrel.formula.tree import Node
@@ -24,6 +25,7 @@ from symrel.render.report.blocks import (
     Table,
     transition_table,
 )
+from symrel.render.svg import svg
 
 _WIDTH = 470.0
 
@@ -41,6 +43,13 @@ def markdown(document: Document, study: Study) -> str:
         )
         + "\n"
     )
+
+
+def for_notebook(blocks: Iterable[Block], study: Study) -> str:
+    """Jupyter wants its mathematics between dollar signs, and has no files for figures."""
+    writer = _Writer(study, None)
+    text = "\n\n".join(part for block in blocks for part in writer.block(block))
+    return re.sub(r"```math\n(.*?)\n```", r"$$\n\1\n$$", re.sub(r"\$`(.*?)`\$", r"$\1$", text), flags=re.DOTALL)
 
 
 def figure_files(document: Document) -> dict[str, Plot]:
@@ -63,7 +72,7 @@ def index(entries: Sequence[tuple[Document, str]]) -> str:
 
 
 class _Writer:
-    def __init__(self, study: Study, files: dict[int, str]) -> None:
+    def __init__(self, study: Study, files: dict[int, str] | None) -> None:
         self.files = files
         notation = Notation(study)
         self.typesetter = Typesetter(notation)
@@ -78,7 +87,11 @@ class _Writer:
             case Display():
                 yield from self._display(block.formula)
             case Plot():
-                yield f"![A plot]({quote(self.files[id(block)])})"
+                if self.files is None:
+                    data = base64.b64encode(svg(block.figure).encode()).decode()
+                    yield f"![A plot](data:image/svg+xml;base64,{data})"
+                else:
+                    yield f"![A plot]({quote(self.files[id(block)])})"
             case StateDiagram():
                 yield from self.block(transition_table(block.chain))
             case Table():

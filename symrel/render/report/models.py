@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import fields
 
 from symrel.algebra.form import Form
@@ -28,16 +28,17 @@ _MOST_COLUMNS = 4
 _LONGEST_LOGIC = 60
 
 
-def model_blocks(name: str, model: Model, summary: Summary) -> Iterator[Block]:
+def model_blocks(name: str, model: Model, summary: Summary, seen: dict[Hashable, str]) -> Iterator[Block]:
+    """`seen` holds the logic and the chains of earlier models, which are not drawn again."""
     if model.about:
         yield paragraph(model.about)
     if isinstance(model, Diagram):
-        yield paragraph(
-            _logic_sentence(model), *(part for sentence in _assumptions(model) for part in (" ", *sentence))
-        )
-        yield BlockDiagram(model)
+        assumptions = [part for sentence in _assumptions(model) for part in (" ", *sentence)]
+        twin = name if summary.structure is None else seen.setdefault(summary.structure, name)
+        yield paragraph(_logic_sentence(model) if twin == name else f"Its logic is that of {twin}.", *assumptions)
+        yield from [BlockDiagram(model)] * (twin == name)
         yield _component_table(model)
-        if summary.structure is not None:
+        if summary.structure is not None and twin == name and len(model.components) + model.components[0].count > 2:
             yield paragraph("With 1 for a working component and 0 for a failed one, the structure function is:")
             yield Display(equation(Name(name=f"{name}.structure"), summary.structure))
     if isinstance(model, Inspected):
@@ -47,7 +48,8 @@ def model_blocks(name: str, model: Model, summary: Summary) -> Iterator[Block]:
     elif sentences := [part for sentence in _operation(model) for part in (*sentence, " ")]:
         yield paragraph(*sentences)
     if summary.chain is not None:
-        yield from chain_blocks(summary.chain)
+        twin = seen.setdefault(summary.chain, name)
+        yield from chain_blocks(summary.chain) if twin == name else [paragraph(f"Its chain is that of {twin}.")]
 
 
 def _law(law: Law) -> Line:
@@ -127,8 +129,8 @@ def _logic_sentence(diagram: Diagram) -> str:
     if isinstance(logic, Links):
         joined = "all nodes" if len(logic.terminals) == len(logic.nodes) else ", ".join(logic.terminals)
         return f"The network works while working links join {joined}."
-    if sum(len(node.inputs) for node in bottom_up(logic)) > _LONGEST_LOGIC or len(words := _words(logic, 0)) > 600:
-        return f"The system has {len(diagram.components):,} components."
+    if sum(len(node.inputs) for node in bottom_up(logic)) > _LONGEST_LOGIC or len(words := _words(logic, 0)) > 160:
+        return f"The system has {sum(each.count for each in diagram.components):,} units."
     return f"The system works while this holds of the working components: {words}."
 
 
@@ -137,7 +139,8 @@ def _words(logic: Logic, depth: int) -> str:
         return logic.component if isinstance(logic, Works) else "..." * 300
     parts = [_words(each, depth + 1) for each in logic.inputs]
     if isinstance(logic, AtLeast):
-        return f"at least {logic.need} of ({', '.join(parts)})"
+        listed_parts = f"the copies of {parts[0]}" if len(parts) == 1 else f"({', '.join(parts)})"
+        return f"at least {logic.need} of {listed_parts}"
     if isinstance(logic, Not):
         return f"not {parts[0]}"
     text = (" and " if isinstance(logic, AllOf) else " or ").join(parts)
@@ -191,8 +194,9 @@ def _component_table(diagram: Diagram) -> Table:
             () if each is None else _law(each) if isinstance(each, Law) else (expressed(each),) for each in values
         )
         name = component.name + f" ({component.count} copies)" * (component.count > 1)
-        if rows and rows[-1][1] == cells:
-            rows[-1][0].append(name)
+        candidates = rows[-1:] if diagram.crews is not None else rows[:_MOST_ROWS]  # crews serve in this order
+        if twin := next((row for row in candidates if row[1] == cells), None):
+            twin[0].append(name)
         else:
             rows.append(([name], cells))
     titles = [key.replace("_", " ") for key in keys]

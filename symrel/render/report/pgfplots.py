@@ -29,6 +29,7 @@ def axis(figure: Figure, notation: Notation, width: float) -> str:
             f"height={0.7 * size:.0f}pt",
             f"xlabel={{${latex(figure.variable, notation)}$}}",
             "enlarge x limits=false",
+            "max space between ticks=45",
         ]
         options += [f"{each}mode=log" for each in figure.logarithmic]
         for place, (label, points) in enumerate(figure.curves):
