@@ -1,13 +1,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: reports test lint
+.PHONY: reports test lint corpus bench
 
 reports: .venv/installed
 	$(BIN)/symrel report derivations -o reports
 
 test: .venv/installed-test
 	$(BIN)/pytest -n auto
+
+corpus: .venv/installed
+	$(BIN)/python -m tests.corpus $(CORPUS)
+
+bench: .venv/installed-peers
+	$(BIN)/python -m tests.benchmarks $(ONLY) $(if $(CORPUS),--corpus $(CORPUS))
 
 lint: .venv/installed-lint
 	$(BIN)/ruff check .

@@ -35,6 +35,21 @@ def enclose(form: Form, point: Mapping[Symbol, acb] | None = None) -> acb:
     return _Enclosure(point or {}).form(form)
 
 
+def certified(compute: Callable[[], arb]) -> Form:
+    """The constant that `compute` encloses at any working precision."""
+    known: dict[int, acb] = {}
+
+    def remembered() -> acb:
+        if ctx.prec not in known:
+            try:
+                known[ctx.prec] = acb(compute())
+            except ZeroDivisionError:  # a matrix that is not yet seen to be regular
+                known[ctx.prec] = UNKNOWN
+        return known[ctx.prec]
+
+    return Form.of(Certified(remembered))
+
+
 def enclosures(form: Form, bits: int = FIRST_PRECISION) -> Iterator[acb]:
     """Ever tighter balls around a constant. Each is to be used before the next is drawn."""
     slow = any(atom.kind in (*BINDING, Kind.CERTIFIED) for atom in form.atoms)

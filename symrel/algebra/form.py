@@ -135,6 +135,10 @@ class Form:
         return isinstance(other, Form) and self.top == other.top and self.bottom == other.bottom
 
     def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
         return hash(repr(self))
 
     def __repr__(self) -> str:

@@ -15,6 +15,7 @@ from symrel.api.workers import check_all, run_each
 from symrel.errors import InputError, LimitError, located
 from symrel.formats.loading import read_any
 from symrel.formats.study.claims import read_claim, read_query, read_trial
+from symrel.formats.study.properties import declaring
 from symrel.formats.study.reader import StudyReader
 from symrel.model import study as description
 from symrel.render.notation import Notation
@@ -87,7 +88,8 @@ class Subject:
             "digits": digits,
             "steps": steps,
         }
-        return self._derived(options, self._workspace, timeout)
+        study = declaring(self._study, [query])
+        return self._derived(options, self._workspace if study is self._study else Workspace(study), timeout)
 
     def simulate(
         self, query: str, *, at: Mapping[Any, Any] | None = None, runs: int = 10_000, seed: int = 0, horizon: Any = None
@@ -141,12 +143,12 @@ class Study(Subject):
         return [Check(outcome, self._notation) for outcome in outcomes]
 
 
-def load(path: str | PathLike[str]) -> Study:
-    """Read a study file, or a model in a supported format."""
+def load(path: str | PathLike[str], *more: str | PathLike[str], **keys: Any) -> Study:
+    """Read a study file, or a model in a supported format with the keys that a study may put beside `file`."""
     if not isinstance(path, str | PathLike):
         raise InputError(f"the path of a file is wanted, not {path!r}")
     study = Study.__new__(Study)
-    study._adopt(read_any(Path(path)), {}, Path(path).parent)
+    study._adopt(read_any(Path(path), {"files": more, **keys}), {}, Path(path).parent)
     return study
 
 

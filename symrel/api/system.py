@@ -9,12 +9,14 @@ from typing import Any
 from symrel.api.study import Subject
 from symrel.errors import InputError
 from symrel.formats.graph import graph_table
+from symrel.formats.study.claims import read_at
 from symrel.formats.study.formulas import FormulaReader
 from symrel.formula.evaluation import Scope
 from symrel.formula.functions import free_names
 from symrel.formula.tree import Call, Name, Node, Text
 from symrel.formula.values import Family
 from symrel.model.study import Parameter
+from symrel.render.prism import prism_text
 from symrel.solve.workspace import Workspace
 
 _NAME = "system"
@@ -49,6 +51,13 @@ class System(Subject):
     def states(self) -> list[str]:
         """The names of the generator's rows."""
         return list(self._workspace.solver(self._study.focus, Scope()).chain.names)
+
+    def to_prism(self, *, at: At = None) -> str:
+        """The chain in the PRISM language."""
+        study = self._study
+        values = read_at(at or {}, study, FormulaReader(study.vocabulary, dict(self._symbols)))
+        solver = self._workspace.solver(study.focus, Scope(self._workspace.bindings(values)))
+        return prism_text(solver.model, solver.chain)
 
     def structure(self) -> Any:
         return self._measure("structure")

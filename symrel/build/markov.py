@@ -97,4 +97,5 @@ def markov_of(chain: Chain) -> Markov:
     for each in chain.transitions:
         entries[number[each.source]].append((number[each.target], each.rate.held))
     down = frozenset(number[name] for name in chain.down)
-    return Markov(tuple(number), tuple(map(summed, entries)), {number[chain.initial]: ONE}, down)
+    initial = summed((number[each.target], each.chance.held) for each in chain.first_moves)
+    return Markov(tuple(number), tuple(map(summed, entries)), initial or {number[chain.initial]: ONE}, down)

@@ -12,6 +12,7 @@ from symrel.build.dynamics import ACTING, Dynamics
 from symrel.build.groups import Group, coupled_sets, groups_of, is_lasting, queueing
 from symrel.build.phases import Phased
 from symrel.build.shocks import Shock, own_reliability, own_share, shocks_of
+from symrel.model.chain import Chain
 from symrel.model.component import Component
 from symrel.model.diagram import Diagram
 from symrel.model.law import Law
@@ -26,6 +27,7 @@ class Switch:
     failure: Form = Form.of(0)  # noqa: RUF009
     repair: Form = Form.of(0)  # noqa: RUF009
     lifetime: Law | None = None
+    chain: Chain | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +80,12 @@ def independent_parts(plain: Structure) -> Parts:
             return Switch(chance=own_reliability(diagram, component))
         if component.is_two_state and diagram.proof_test is None:
             failure = (component.failure or Form.of(0)) * own_share(diagram, component)
-            return Switch(failure=failure, repair=component.repair or Form.of(0), lifetime=component.lifetime)
+            return Switch(
+                failure=failure,
+                repair=component.repair or Form.of(0),
+                lifetime=component.lifetime,
+                chain=component.chain,
+            )
         kind = replace(component, name="", count=1)
         if kind not in alike:
             alike[kind] = _one_unit(diagram, component)

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from symrel.cli.options import pairs
-from symrel.errors import InputError, LimitError
+from symrel.errors import InputError, LimitError, located, suggest
 
 DEFAULT_CLAIM_SECONDS = 120.0
 
@@ -27,6 +27,15 @@ Paths = Annotated[
 ]
 At = Annotated[list[str] | None, typer.Option(metavar="NAME=VALUE", help="Substitute before solving.")]
 Where = Annotated[list[str] | None, typer.Option(metavar="CONDITION", help="Limit the parameters to a region.")]
+With = Annotated[list[Path] | None, typer.Option("--with", metavar="FILE", help="Open-PSA: another file of the model.")]
+Top = Annotated[str | None, typer.Option(metavar="GATE", help="Fault trees: the top event.")]
+Events = Annotated[
+    str | None, typer.Option(metavar="symbols|one", help="Open-PSA: a symbol for each event, or for all.")
+]
+Order = Annotated[str | None, typer.Option(metavar="listed", help="Galileo: the order of simultaneous failures.")]
+Free = Annotated[list[str] | None, typer.Option(metavar="NAME", help="PRISM: make a defined constant a symbol.")]
+Down = Annotated[str | None, typer.Option(metavar="LABEL", help="PRISM: the down states.")]
+Constants = Annotated[list[str] | None, typer.Option("--at", metavar="NAME=VALUE", help="PRISM: set a constant.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Timeout = Annotated[float | None, typer.Option(metavar="SECONDS", help="Time allowed for each query or claim.")]
 
@@ -47,6 +56,12 @@ def derive(
     json: Json = False,
     code: Annotated[str | None, typer.Option(metavar="python|c|spreadsheet", help="Print code.")] = None,
     timeout: Timeout = None,
+    files: With = None,
+    top: Top = None,
+    events: Events = None,
+    order: Order = None,
+    free: Free = None,
+    down: Down = None,
 ) -> None:
     """Derive exact formulas. With no QUERY, those that suit the model."""
     from symrel.cli.derive import run
@@ -56,9 +71,11 @@ def derive(
     if code not in (None, "python", "c", "spreadsheet"):
         raise InputError("--code takes python, c or spreadsheet")
     style = code or ("json" if json else "latex" if latex else "text")
+    keys = {"files": files, "top": top, "events": events, "order": order, "free": free, "down": down}
     raise typer.Exit(
         run(
             file,
+            keys,
             queries or [],
             at or [],
             small or [],
@@ -77,11 +94,19 @@ def check(
     ] = None,
     json: Json = False,
     timeout: Timeout = DEFAULT_CLAIM_SECONDS,
+    at: Constants = None,
+    files: With = None,
+    top: Top = None,
+    events: Events = None,
+    order: Order = None,
+    free: Free = None,
+    down: Down = None,
 ) -> None:
     """Prove or refute claims. Exits with 1 if one is not as expected."""
     from symrel.cli.check import run
 
-    raise typer.Exit(run(paths, claim or [], json, timeout))
+    keys = {"files": files, "top": top, "events": events, "order": order, "free": free, "down": down}
+    raise typer.Exit(run(paths, keys | {"constants": pairs("--at", at or [])}, claim or [], json, timeout))
 
 
 @app.command()
@@ -128,11 +153,35 @@ def report(
     output: Annotated[Path, typer.Option("-o", "--output", metavar="DIR", help="Where to write.")] = Path("reports"),
     pdf: Annotated[bool, typer.Option("--pdf", help="Also compile a PDF.")] = False,
     timeout: Timeout = DEFAULT_CLAIM_SECONDS,
+    at: Constants = None,
+    files: With = None,
+    top: Top = None,
+    events: Events = None,
+    order: Order = None,
+    free: Free = None,
+    down: Down = None,
 ) -> None:
     """Write each study's derivations and verdicts as LaTeX and Markdown."""
     from symrel.cli.report import run
 
-    raise typer.Exit(run(paths, output, pdf, timeout))
+    keys = {"files": files, "top": top, "events": events, "order": order, "free": free, "down": down}
+    raise typer.Exit(run(paths, keys | {"constants": pairs("--at", at or [])}, output, pdf, timeout))
+
+
+@app.command()
+def export(
+    file: File,
+    model: Annotated[str | None, typer.Argument(metavar="[MODEL]", help="One of its models.")] = None,
+    at: At = None,
+) -> None:
+    """Print a model's chain in the PRISM language."""
+    from symrel.api.study import load
+
+    models = load(file).models
+    with located(str(file)):
+        if model not in models and (model is not None or len(models) != 1):
+            raise InputError("one of its models must be named", suggest(model or "", models))
+        print(models[model or min(models)].to_prism(at=pairs("--at", at or [])), end="")
 
 
 def main() -> None:

@@ -6,6 +6,7 @@ import json
 import sys
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from symrel.api.workers import check_all
 from symrel.cli.progress import progress
@@ -18,8 +19,8 @@ from symrel.render.terminal import outcome_text, print_table, tally
 from symrel.verify.outcome import Outcome
 
 
-def run(paths: list[Path], texts: list[str], as_json: bool, timeout: float | None) -> int:
-    studies = {path: read_any(path) for path in files_in(paths)}
+def run(paths: list[Path], keys: dict[str, Any], texts: list[str], as_json: bool, timeout: float | None) -> int:
+    studies = {path: read_any(path, keys) for path in files_in(paths)}
     claims = {path: _given(study, path, texts) if texts else study.claims for path, study in studies.items()}
     by_file = outcomes_by_file(studies, claims, timeout)
     outcomes = [outcome for each in by_file.values() for outcome in each]

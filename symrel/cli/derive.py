@@ -3,17 +3,22 @@
 from __future__ import annotations
 
 import json
+import re
 import signal
 import sys
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
 from symrel.api.workers import run_each
 from symrel.cli.options import pairs
 from symrel.errors import InputError, LimitError, UndefinedError, located
+from symrel.formats.files import read_text
+from symrel.formats.foreign import KEYS
 from symrel.formats.loading import read_any
 from symrel.formats.study.claims import read_query
-from symrel.formula.tree import equation
+from symrel.formats.study.properties import declaring
+from symrel.formula.tree import Call, equation, walk
 from symrel.model.study import Query, Study
 from symrel.render.code import LANGUAGES, as_code
 from symrel.render.mathematics import latex
@@ -23,9 +28,12 @@ from symrel.render.terminal import derivation_text
 from symrel.solve.derivation import Derivation, derive
 from symrel.solve.workspace import Workspace
 
+_CANCELLING = "at small rates exponentials cancel, and doubles can lose every digit. Export an expansion with --small."
+
 
 def run(
     file: Path,
+    keys: dict[str, Any],
     texts: list[str],
     at: list[str],
     small: list[str],
@@ -33,19 +41,19 @@ def run(
     style: str,
     timeout: float | None,
 ) -> int:
-    study = read_any(file)
     if timeout is None:
         signal.signal(signal.SIGINT, signal.SIG_DFL)  # Python's own handler would wait for FLINT to return
     options |= {
         "at": pairs("--at", at),
         "small": {name: _order(order) for name, order in pairs("--small", small, "1").items()},
     }
+    study, options["at"] = _read(file, keys, texts, options["at"], options["small"])
     if options["terms"] != 1 and not small:
         raise InputError("--terms needs --small")
     with located(str(file)):
         queries = [_query(study, text, options) for text in texts or study.suitable_queries() or study.definitions]
         if not queries:
-            raise InputError("there is no model and no definition to derive", "Give a QUERY.")
+            raise InputError("there is nothing that suits without being asked for", "Give a QUERY.")
         notation, found, code = Notation(study), [], 0
         for query, answer in zip(
             queries, run_each(derived if texts else derived_if_defined, Workspace(study), queries, timeout), strict=True
@@ -58,11 +66,31 @@ def run(
     if style == "json":
         print(json.dumps({"results": [derivation_data(each, notation) for each in found]}, indent=2))
     elif style in LANGUAGES:
+        if style != "python" and any(
+            isinstance(x, Call) and x.name == "exp" for y in found for x in walk(y.expression)
+        ):
+            print(f"symrel: warning: {_CANCELLING}", file=sys.stderr)
         print("\n\n".join(as_code(each, style) for each in found))
     else:
         for each in found:
             print(_latex(each, notation) if style == "latex" else derivation_text(each))
     return code
+
+
+def _read(
+    file: Path, keys: dict[str, Any], texts: list[str], at: dict[str, str], small: Collection[str]
+) -> tuple[Study, dict[str, str]]:
+    """The study, and what is left of `at`: in a PRISM file the values go in before the states are built."""
+    is_prism = "constants" in KEYS.get(file.suffix.lower(), ())
+    constants = {name: value for name, value in at.items() if is_prism and name not in small}
+    study = read_any(file, keys | {"constants": constants})
+    with located(str(file)):
+        study = declaring(study, texts)
+    known = {*study.parameters, study.time_name}
+    for name in constants.keys() - known:
+        if not re.search(rf"\b{re.escape(name)}\b", read_text(file)):
+            print(f"symrel: warning: neither {file} nor a query uses '{name}'", file=sys.stderr)
+    return study, {name: value for name, value in at.items() if name in known or name not in constants}
 
 
 def derived(workspace: Workspace, query: Query) -> Derivation | None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from symrel.api.comparison import judged
 from symrel.api.publishing import compiled, marked, publish, tex_engine
@@ -34,9 +34,9 @@ _INDEX = "index.md"
 _Answer = TypeVar("_Answer")
 
 
-def run(paths: list[Path], output: Path, pdf: bool, timeout: float | None) -> int:
+def run(paths: list[Path], keys: dict[str, Any], output: Path, pdf: bool, timeout: float | None) -> int:
     engine = tex_engine() if pdf else None
-    studies = {path: read_any(path) for path in files_in(paths)}
+    studies = {path: read_any(path, keys) for path in files_in(paths)}
     outcomes = outcomes_by_file(studies, {path: study.claims for path, study in studies.items()}, timeout)
     files: dict[str, bytes] = {}
     entries = []

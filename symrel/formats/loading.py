@@ -2,16 +2,36 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import Any
 
-from symrel.errors import InputError, located
-from symrel.formats.study.reader import read_study_file
+from symrel.errors import InputError, SymrelError, located
+from symrel.formats.foreign import KEYS
+from symrel.formats.imported import Names
+from symrel.formats.study.reader import StudyReader, read_study_file
 from symrel.model.study import Study
 
 
-def read_any(path: Path) -> Study:
-    return read_study_file(path)
+def read_any(path: Path, keys: Mapping[str, Any] | None = None) -> Study:
+    """A study, or a model file as a study of one model. `keys` are those that a study may put beside `file`."""
+    given = {key: value for key, value in (keys or {}).items() if value}
+    if path.suffix.lower() not in KEYS:
+        if given:
+            raise InputError(f"'{min(given)}' is for a model file", "In a study, put it beside that model's 'file'.")
+        return read_study_file(path)
+    files = [str(each) for each in (path, *given.pop("files", ()))]
+    name = Names()[path.stem]
+    try:
+        with located(""):
+            return StudyReader().study({"title": path.name, "models": {name: {"file": files, **given}}})
+    except SymrelError as error:
+        inner = (
+            place.removeprefix(f"models.{name}").lstrip(".").replace(f"{path.name}, line", "line")
+            for place in error.places
+        )
+        error.places = [str(path), *inner]
+        raise
 
 
 def files_in(paths: Iterable[Path]) -> list[Path]:

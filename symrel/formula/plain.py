@@ -27,7 +27,7 @@ def plain(node: Node) -> str:
         case Number():
             return node.text
         case Text():
-            return f'"{node.text}"'
+            return f"'{node.text}'" if '"' in node.text else f'"{node.text}"'
         case Call():
             return f"{node.name}({', '.join(map(plain, parts))})"
         case Sum():

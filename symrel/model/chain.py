@@ -8,6 +8,7 @@ from functools import cached_property
 from symrel.algebra.form import Form
 from symrel.errors import InputError, suggest
 from symrel.model.options import Demand
+from symrel.model.property import Catalogue
 from symrel.model.quantities import CHANCE, DURATION, RATE, SPAN, check_quantities
 
 
@@ -43,6 +44,8 @@ class Inspection:
 
     def __post_init__(self) -> None:
         check_quantities(self)
+        if ((self.offset / self.interval).number or 0) > 1:
+            raise InputError("'offset' must lie within the first interval")
         for source, chance in self.staying.items():
             if chance.evident_sign() == -1:
                 raise InputError(f"the chances of leaving '{source}' add up to more than 1")
@@ -68,6 +71,11 @@ class Chain:
     tests: tuple[Inspection, ...] = ()
     demand: Demand | None = None
     about: str = ""
+    names: tuple[str, ...] = ()
+    """The order of the states, if not that of first mention."""
+    first_moves: tuple[Jump, ...] = ()
+    """Made from the initial state at time 0, where the start is random."""
+    catalogue: Catalogue | None = None
 
     def __post_init__(self) -> None:
         check_quantities(self)
@@ -86,5 +94,5 @@ class Chain:
     def states(self) -> dict[str, int]:
         """Each state's number, in the order of first mention."""
         moves: list[Transition | Jump] = [*self.transitions, *(move for test in self.tests for move in test.moves)]
-        names = dict.fromkeys(name for each in moves for name in (each.source, each.target))
+        names = self.names or dict.fromkeys(name for each in moves for name in (each.source, each.target))
         return {name: place for place, name in enumerate(names)}

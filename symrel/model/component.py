@@ -7,11 +7,13 @@ from enum import IntEnum
 
 from symrel.algebra.form import Form
 from symrel.errors import InputError
+from symrel.model.chain import Chain
 from symrel.model.law import Law
-from symrel.model.quantities import CHANCE, DURATION, RATE, SPAN, check_quantities
+from symrel.model.quantities import CHANCE, CURVE, DURATION, RATE, SPAN, check_quantities
 
 MOST_COPIES = 10_000
 _NEEDING_A_LIFE = ("repair", "test_interval", "diagnostic_coverage", "repair_after_test", "coverage", "safe_failure")
+FROM_FILES_ONLY = ("curve", "chain")
 _NEEDING_TESTS = ("test_offset", "test_coverage", "test_duration")
 
 
@@ -51,12 +53,17 @@ class Component:
     coverage: Form | None = field(default=None, metadata=CHANCE)
     safe_failure: Form | None = field(default=None, metadata=RATE)
     lifetime: Law | None = None
+    curve: Form | None = field(default=None, metadata=CURVE)
+    """In a fault tree: the probability of working at a time, as the file gives it."""
+    chain: Chain | None = None
+    """For a module of a dynamic fault tree, which is never repaired."""
 
     def __post_init__(self) -> None:
         check_quantities(self)
         if not 1 <= self.count <= MOST_COPIES:
             raise InputError(f"count must be between 1 and {MOST_COPIES:,}")
-        if sum(each is not None for each in (self.reliability, self.failure, self.lifetime)) != 1:
+        laws = sum(each is not None for each in (self.reliability, self.failure, self.lifetime, self.chain))
+        if laws > 1 or (not laws and self.curve is None):
             raise InputError("a component needs either 'reliability' or 'failure' or 'lifetime', and only one of them")
         for key in _NEEDING_A_LIFE:
             if getattr(self, key) is not None and self.reliability is not None:
@@ -72,6 +79,10 @@ class Component:
     @property
     def unit_names(self) -> list[str]:
         return [self.name] if self.count == 1 else [f"{self.name}_{copy + 1}" for copy in range(self.count)]
+
+    @property
+    def has_only_a_curve(self) -> bool:
+        return self.curve is not None and self.failure is None and self.lifetime is None
 
     @property
     def is_renewed(self) -> bool:

@@ -30,6 +30,8 @@ class Diagram:
     about: str = ""
     aliases: tuple[tuple[str, tuple[str, ...]], ...] = ()
     """The names by which a diagram around this one can refer to the components of its sub-systems."""
+    is_fault_tree: bool = False
+    """If so, its unreliability is the probability of the top event at a time."""
 
     def __post_init__(self) -> None:
         check_quantities(self)

@@ -16,7 +16,7 @@ def probability_bounds(models: Iterable[Model]) -> dict[Symbol, Interval]:
     """The parameters that are used as probabilities: as one outright, or through a factor 1 - c."""
     bounds: dict[Symbol, Interval] = {}
     for form, role in dict.fromkeys(pair for model in models for pair in quantities(model)):
-        if role == "function":
+        if role == "function" or not form.symbols:
             continue
         factors = [form] if form.ratio is None else [Form.of(each) for each, _ in form.ratio.factors()[1]]
         for symbol in form.symbols:
@@ -30,9 +30,13 @@ def probability_bounds(models: Iterable[Model]) -> dict[Symbol, Interval]:
 
 def validity(model: Model, box: Region) -> Iterator[Condition]:
     """What the model needs of its parameters, beyond what the box gives."""
-    needs = [form for form, role in quantities(model) if role != "function"]
-    needs += [1 - form for form, role in quantities(model) if role == "probability"]
+    distinct = dict.fromkeys(quantities(model))
+    needs = [form for form, role in distinct if role != "function"]
+    needs += [1 - form for form, role in distinct if role == "probability" and form.symbols]
     needs += [form for part in parts_of(model) for form in getattr(part, "limits", ())]
     for form in dict.fromkeys(needs):
         if form.symbols and quick_sign(form, box) != 1:
             yield Condition(form, ">=")
+    for form in dict.fromkeys(each for part in parts_of(model) for each in getattr(part, "strict_limits", ())):
+        if form.symbols and quick_sign(form, box) != 1:
+            yield Condition(form, ">")

@@ -50,8 +50,8 @@ class Law:
             _check_distribution(self.cdf)
 
     @property
-    def limits(self) -> list[Form]:
-        """What must not be negative."""
+    def strict_limits(self) -> list[Form]:
+        """What must be positive."""
         return [self["high"] - self["low"]] if self.kind == "uniform" else []
 
     def __getitem__(self, key: str) -> Form:

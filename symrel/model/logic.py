@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 from symrel.errors import InputError, suggest
 
@@ -14,6 +14,13 @@ class Logic:
     """A node of success logic. Nodes may be shared, so they compare by identity."""
 
     inputs: tuple[Logic, ...] = ()
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """As a flat list, because pickle would recurse as deep as the logic goes."""
+        number = {node: place for place, node in enumerate(bottom_up(self))}
+        return _from_list, (
+            [(type(node), vars(node) | {"inputs": [number[x] for x in node.inputs]}) for node in number],
+        )
 
 
 class Works(Logic):
@@ -119,7 +126,7 @@ def replaced(root: Logic, change: Callable[[Works], Sequence[Logic]]) -> Logic:
         for each in node.inputs:
             if isinstance(each, Works) and len(done[each]) > 1 and not isinstance(node, AtLeast):
                 raise too_many_copies(each.component, len(done[each]))
-        twin = copy.copy(node)
+        twin = _made(type(node), vars(node))
         twin.inputs = tuple(part for each in node.inputs for part in done[each])
         done[node] = [twin]
     return done[root][0]
@@ -130,3 +137,16 @@ def too_many_copies(name: str, count: int) -> InputError:
         f"'{name}' has {count} copies, and the logic does not say how many must work",
         f"Write atleast(k, {name}) in 'structure'.",
     )
+
+
+def _made(kind: type[Logic], attributes: dict[str, Any]) -> Logic:
+    node = kind.__new__(kind)
+    vars(node).update(attributes)
+    return node
+
+
+def _from_list(entries: list[tuple[type[Logic], dict[str, Any]]]) -> Logic:
+    nodes: list[Logic] = []
+    for kind, attributes in entries:
+        nodes.append(_made(kind, attributes | {"inputs": tuple(nodes[place] for place in attributes["inputs"])}))
+    return nodes[-1]

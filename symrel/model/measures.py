@@ -56,7 +56,9 @@ class Measure:
     def is_at_t(self, model: Model) -> bool:
         """Where nothing is repaired, an importance too is of interest at a time and not in the long run."""
         is_importance = self.subject == "component" and self.timed
-        return self.at_t or (is_importance and isinstance(model, Diagram) and not model.is_renewed)
+        return self.at_t or (
+            is_importance and isinstance(model, Diagram) and (model.is_fault_tree or not model.is_renewed)
+        )
 
     @property
     def more_is_better(self) -> bool | None:
@@ -98,6 +100,7 @@ MEASURES = {
         Measure("spurious_probability", r"\mathrm{PFS}", "probability of being tripped spuriously", timed=True),
         Measure("spurious_rate", r"\mathrm{STR}", "spurious trip rate", timed=True),
         Measure("spurious_mttf", r"\mathrm{MTTFS}", "mean time to a spurious trip"),
+        Measure("property", r"\mathrm{prop}", "value of a property", subject="text"),
         Measure("cut_sets", r"\mathrm{MCS}", "minimal cut sets"),
         Measure("path_sets", r"\mathrm{MPS}", "minimal path sets"),
         Measure("cut_set_count", r"\mathrm{NCS}", "number of minimal cut sets"),
@@ -134,6 +137,10 @@ def suitable_measures(model: Model) -> list[str]:
 
 
 def _usual_measures(model: Diagram | Chain) -> list[str]:
+    if isinstance(model, Diagram) and model.is_fault_tree:
+        return ["unreliability"] + ["cut_set_count"] * all(each.chain is None for each in model.components)
+    if isinstance(model, Chain) and not model.down and len(model.states) > 50:
+        return []
     if isinstance(model, Diagram) and any(each.lifetime and each.repair for each in model.components):
         return ["availability", "unavailability", "frequency", "mtbf"]
     if model.is_tested and (model.down if isinstance(model, Chain) else not model.is_static):

@@ -25,6 +25,10 @@ class Subsystem:
             raise InputError("count must be at least 1")
         if self.count * len(self.diagram.components) > MOST_COMPONENTS:
             raise LimitError(f"a diagram may have at most {MOST_COMPONENTS:,} components")
+        if self.diagram.is_fault_tree and any(
+            each.is_renewed or each.curve or each.chain for each in self.diagram.components
+        ):
+            raise InputError("a fault tree whose events change in time cannot be a sub-system")
         for key in ("crews", "restore", "proof_test", "demand"):
             if getattr(self.diagram, key) not in (None, ()):
                 raise InputError(f"a sub-system cannot have its own '{key}'", "Give it to the outermost model.")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import fields, is_dataclass, replace
+from functools import lru_cache
 from typing import Any, TypeVar
 
 from symrel.algebra.form import Form
@@ -21,44 +22,54 @@ SPAN = {"role": "span"}
 CHANCE = {"role": "probability"}
 PURE = {"role": "number"}
 CURVE = {"role": "function"}
-"""A function of `AGE`."""
+"""Of any sign, and perhaps a function of `AGE`."""
 AGE = Symbol("#age")
 
 _Description = TypeVar("_Description")
 _EVERYWHERE = Region()
+_ROLES: dict[type, tuple[tuple[str, str], ...]] = {}
 
 
 def check_quantities(description: Any) -> None:
     """Refuse a value that cannot be right for any parameters. Fields say their role in their metadata."""
-    for each in fields(description):
-        value = getattr(description, each.name)
-        if "role" in each.metadata and value is not None:
-            with located(each.name):
+    for key, role in _roles(type(description)):
+        if role and (value := getattr(description, key)) is not None:
+            try:
                 for form in value if isinstance(value, tuple) else (value,):
-                    _check(form, each.metadata["role"])
+                    _check(form, role)
+            except InputError:
+                with located(key):
+                    raise
 
 
 def quantities(description: Any) -> Iterator[tuple[Form, str]]:
     """Every form in a description, with its role."""
     for part in parts_of(description):
-        for each in fields(part):
-            if "role" in each.metadata and (value := getattr(part, each.name)) is not None:
-                yield from ((form, each.metadata["role"]) for form in (value if isinstance(value, tuple) else (value,)))
+        for key, role in _roles(type(part)):
+            if role and (value := getattr(part, key)) is not None:
+                yield from ((form, role) for form in (value if isinstance(value, tuple) else (value,)))
 
 
 def parts_of(description: Any) -> Iterator[Any]:
     """A description, and every description inside it."""
-    if isinstance(description, tuple):
-        for item in description:
-            yield from parts_of(item)
-    elif is_dataclass(description):
-        yield description
-        for each in fields(description):
-            yield from parts_of(getattr(description, each.name))
+    pending = [description]
+    while pending:
+        item = pending.pop()
+        if isinstance(item, tuple):
+            pending += reversed(item)
+        elif roles := _roles(type(item)):
+            yield item
+            pending += [each for key, role in reversed(roles) if not role and (each := getattr(item, key))]
+
+
+def _roles(kind: type) -> tuple[tuple[str, str], ...]:
+    if kind not in _ROLES:
+        _ROLES[kind] = tuple((x.name, x.metadata.get("role", "")) for x in fields(kind)) if is_dataclass(kind) else ()
+    return _ROLES[kind]
 
 
 def symbols_in(description: Any) -> frozenset[Symbol]:
-    return frozenset().union(*(form.symbols for form, _ in quantities(description))) - {AGE}
+    return frozenset().union(*(form.symbols for form in {form for form, _ in quantities(description)})) - {AGE}
 
 
 def with_values(description: _Description, values: Mapping[Symbol, Form]) -> _Description:
@@ -81,6 +92,7 @@ def with_values(description: _Description, values: Mapping[Symbol, Form]) -> _De
     return copy
 
 
+@lru_cache(maxsize=4096)
 def _check(form: Form, role: str) -> None:
     if role != "function" and quick_sign(form, _EVERYWHERE) == -1:
         kind = "duration" if role == "span" else role

@@ -105,6 +105,11 @@ class Contest:
     needs_mean: bool = False
     about: str = ""
 
+    @property
+    def is_probability(self) -> bool:
+        measure = MEASURES.get(getattr(self.formulas[0], "name", "").rpartition(".")[2])
+        return measure is not None and measure.is_probability
+
 
 @dataclass(frozen=True)
 class Sweep:

@@ -125,6 +125,7 @@ def _lead(lead: Lead) -> Remark:
     most: tuple[str | Node, ...] = (", and nowhere by more than ", decimal_node(_upwards(lead.bound))) * math.isfinite(
         lead.bound
     )
+    most = most or (", and its lead may have no bound",)
     return remark("lead", f"The design {lead.design} leads by ", decimal_node(lead.size.digits), *place, *most, ".")
 
 

@@ -10,6 +10,8 @@ from symrel.model.study import Study
 from symrel.render.escape import latex_text
 
 _ACCENTS = {"bar": r"\bar", "hat": r"\hat", "tilde": r"\tilde"}
+_MOST_SPELLED = 200
+"""Components. No structure function with more is printed."""
 _MARKS = {"star": "^{*}", "prime": "'"}
 
 
@@ -29,11 +31,17 @@ class Notation:
         taken = set(map(spelling_units, self.spellings.values()))
 
         def assign(name: str, latex: str) -> None:
-            units = spelling_units(latex) if name.isascii() else (name,)
+            units = spelling_units(latex) if re.fullmatch(r"[\w.]+", name, re.ASCII) else (name,)
             self.spellings[name] = _word(name, "mathit") if units in taken else latex
             taken.add(units)
 
-        others = (*study.parameters, *study.definitions, study.time_name, study.laplace_name, *sorted(study.indicators))
+        others = (
+            *study.parameters,
+            *study.definitions,
+            study.time_name,
+            study.laplace_name,
+            *sorted(study.indicators)[:_MOST_SPELLED],
+        )
         for name in sorted((each for each in others if each not in own), key=lambda each: "_" not in each):
             assign(name, default_latex(name))
         for name, (model, measure) in reversed(study.measures.items()):

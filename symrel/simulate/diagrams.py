@@ -93,6 +93,8 @@ class _Plant:
                 if unit.life <= 0:
                     self._fail_alone(unit, self.chance.random() < real(unit.component.diagnostic_coverage))
             if is_due:
+                if any(unit.life <= 0 for unit in ageing):  # a life that ends with a test ends before it
+                    yield Moment(now, self._acts(), self._holds((Mode.TRIPPED,)))
                 self._test(starting, ending)
                 due, starting, ending = next(calendar)
             elif step == random:

@@ -191,6 +191,8 @@ def _horizon(model: Diagram | Chain) -> float:
     period = Timetable([(each, None, None) for each in (*intervals, model.proof_test)]).period
     if model.proof_test is not None:
         return period
+    if model.demand is not None and model.demand.accident == "absorbing":
+        raise InputError("after an absorbing accident nothing settles in a known time", "Give a horizon, or a time.")
     recoveries = [real(each) for part in components for each in (part.repair, part.repair_after_test) if each]
     recovers = components and all(each.is_renewed and not (each.lifetime or each.test_coverage) for each in components)
     is_quick = (
@@ -200,6 +202,10 @@ def _horizon(model: Diagram | Chain) -> float:
         and not (model.standby or model.has_revealing_demands)
     )
     span = 10 * (max((1 / each for each in recoveries), default=period / 10) if is_quick else _slowest(model))
+    if not is_quick:  # a rare branch makes its mode slow
+        chances = [real(form) for form, role in quantities(model) if role == "probability"]
+        span /= min((share for each in chances for share in (each, 1 - each) if share), default=1)
+    span += max((real(each.test_offset) for each in components), default=0)
     return math.ceil(span / period) * period if period else span
 
 

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from symrel.algebra.form import Form
 from symrel.algebra.infinity import Infinity
+from symrel.algebra.ratio import ZERO, Ratio, total
 from symrel.build.lumping import lumped_for
 from symrel.build.markov import Markov, Row, indicator
 from symrel.solve import numeric
 from symrel.solve.elimination import Budget
 from symrel.solve.stationary import closed_classes, earned_until, long_run
 from symrel.solve.steps import Equations, Result, Step
-from symrel.solve.transient import in_time, transforms
+from symrel.solve.transient import TRANSFORM, in_time, transforms
 
 _LARGEST_INVERTED = 12
 """With numbers for everything, a larger chain gets a certified value in place of a formula."""
@@ -37,12 +38,22 @@ def mean_time_to_down(stopped: Markov, budget: Budget) -> Result:
     return Result(Form.of(mean), f"first-passage equations of {states_of(chain)}, by state elimination", (step,))
 
 
-def over_time(chain: Markov, reward: Row, budget: Budget, fixed_time: Form | None = None) -> Result:
-    """A function of `TIME`. Give `fixed_time` only where the chain has no symbols either."""
+def over_time(
+    chain: Markov, reward: Row, budget: Budget, fixed_time: Form | None = None, accumulated: bool = False
+) -> Result:
+    """The mean reward, or its integral, as a function of `TIME`.
+
+    Give `fixed_time` only where the chain has no symbols either.
+    """
     chain, [reward] = lumped_for(chain, [reward])
-    if fixed_time and reward and _LARGEST_INVERTED < len(chain) <= numeric.LARGEST_DENSE:
-        return Result(numeric.reward_at(chain, reward, fixed_time), f"{numeric.METHOD} on {states_of(chain)}")
-    [transform] = transforms(chain, [reward], budget)
+    if fixed_time is not None and not fixed_time:
+        value = total(chance * reward.get(state, ZERO) for state, chance in chain.initial.items() if not accumulated)
+        return Result(Form.of(value), "the initial state")
+    if fixed_time and reward and len(chain) > _LARGEST_INVERTED:
+        return Result(
+            numeric.reward_at([(chain, fixed_time)], reward, accumulated), f"{numeric.METHOD} on {states_of(chain)}"
+        )
+    transform = transforms(chain, [reward], budget)[0] / Ratio.of(TRANSFORM) ** accumulated
     steps = (
         Step(
             "The forward equations, Laplace transformed, are:",

@@ -8,8 +8,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from flint import fmpq, fmpq_mpoly_ctx
+from flint import arb, fmpq, fmpq_mpoly_ctx
 
+from symrel.algebra.balls import certified, enclose
 from symrel.algebra.form import Form
 from symrel.algebra.generators import Symbol
 from symrel.algebra.ratio import Ratio
@@ -17,6 +18,9 @@ from symrel.algebra.ring import ring_of
 from symrel.algebra.substitution import replace_generators
 from symrel.build.decision import Structure
 from symrel.solve.elimination import Budget, TooLargeError
+
+_MOST_EXACT_CONSTANTS = 8
+"""A polynomial in more constants, such as exponentials, is of less use than a certified number."""
 
 
 @dataclass(frozen=True)
@@ -40,7 +44,19 @@ def combined(structure: Structure, at_level: Sequence[Chance | Distribution], bu
     """The probability that the system works and, for a monotone structure, how often it fails."""
     parts = list({id(part): part for part in at_level}.values())
     forms = list({id(form): form for part in parts for form in _forms(part)}.values())
+    if len({form for form in forms if form.number is None}) > _MOST_EXACT_CONSTANTS and not any(
+        form.symbols for form in forms
+    ):
+        return tuple(certified(lambda k=k: _pass(structure, at_level, _Balls(), budget)[k]) for k in range(2))  # type: ignore[misc,return-value]
     numbers = _Numbers(forms)
+    works, fails = _pass(structure, at_level, numbers, budget)
+    return numbers.form(works), numbers.form(fails)
+
+
+def _pass(
+    structure: Structure, at_level: Sequence[Chance | Distribution], numbers: _Numbers | _Balls, budget: Budget
+) -> tuple[Any, Any]:
+    parts = {id(part): part for part in at_level}.values()
     flowing = any(part.flow if isinstance(part, Chance) else part.flows for part in parts)
     chances = [(numbers[p.true], numbers[p.flow]) if isinstance(p, Chance) else None for p in at_level]
     nodes = structure.nodes
@@ -65,12 +81,17 @@ def combined(structure: Structure, at_level: Sequence[Chance | Distribution], bu
             fails[node] = sum(weight * fails[end] for end, weight in weights.items()) + sum(
                 numbers[flow] * (works[ends[source]] - works[ends[target]]) for source, target, flow in part.flows
             )
-        if numbers.stand_ins and works[-1] is not None and len(works[-1]) > budget.terms // 10:
+        if (
+            isinstance(numbers, _Numbers)
+            and numbers.stand_ins
+            and works[-1] is not None
+            and len(works[-1]) > budget.terms // 10
+        ):
             raise TooLargeError(
                 f"the expanded formula has more than {budget.terms // 10:,} terms",
                 "Give parameters values with --at, or let components share a parameter.",
             )
-    return numbers.form(works[structure.root]), numbers.form(fails[structure.root])
+    return works[structure.root], fails[structure.root]
 
 
 def _forms(part: Chance | Distribution) -> list[Form]:
@@ -93,6 +114,13 @@ def _needed(structure: Structure, at_level: Sequence[Chance | Distribution]) -> 
             )
             pending += found[node]
     return found
+
+
+class _Balls:
+    zero: Any = arb(0)
+
+    def __getitem__(self, form: Form | None) -> Any:
+        return self.zero if form is None else enclose(form).real
 
 
 class _Numbers:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
@@ -37,6 +38,7 @@ from symrel.model.quantities import symbols_in
 from symrel.model.study import Contest
 from symrel.solve.cases import bound
 from symrel.solve.comparison_figure import figure_for
+from symrel.solve.edges import discontinuities
 from symrel.solve.standings import Comparison, Lead, Quantity, Threshold
 from symrel.solve.workspace import StudyEvaluator, Workspace
 
@@ -61,8 +63,9 @@ def compared(workspace: Workspace, contest: Contest) -> Comparison:
                 f"a design needs {plain(expressed_condition(condition))}, which fails in part of the box",
                 "Narrow the ranges.",
             )
+    evaluator = StudyEvaluator(workspace)
     try:
-        sides = [extended(StudyEvaluator(workspace).value(formula, scope)) for formula in contest.formulas]
+        sides = [extended(evaluator.value(formula, scope)) for formula in contest.formulas]
     except SignNeededError as error:
         raise UndecidedError(f"the formulas depend on the sign of {shown(error.form)}", "Narrow the ranges.") from None
     if not (isinstance(sides[0], Form) and isinstance(sides[1], Form)):
@@ -82,7 +85,11 @@ def compared(workspace: Workspace, contest: Contest) -> Comparison:
         for name, mine, theirs in zip(contest.names, own, reversed(own), strict=True)
         if mine - theirs
     ]
-    return _Contest(contest, (sides[0], sides[1]), Region(bounds), notes).result()
+    found = _Contest(contest, (sides[0], sides[1]), Region(bounds), notes).result()
+    edges = [
+        plain(expressed_condition(Condition(each, "!="))) for each in discontinuities(evaluator.uses, scope.region)
+    ]
+    return replace(found, method=f"{found.method}; all this holds only where {' and '.join(edges)}") if edges else found
 
 
 class _Contest:
@@ -97,6 +104,7 @@ class _Contest:
         }
         self.box = _bounded(self.ranges)
         self.chart = chart_for(self.gap, self.ranges)
+        self.bounded_sides: set[int] = set()
 
     def result(self) -> Comparison:
         contest = self.contest
@@ -114,6 +122,10 @@ class _Contest:
         points = self._winning_points()
         signs = {*points, *(sign for sign, _ in leads), *(each.sign for each in self._stretches or ())}
         verdict, method = self._verdict(points, signs)
+        if verdict == "dominates":
+            self.notes = [
+                each for each in self.notes if not each.startswith(f"The largest lead of {self._name(-min(signs))} ")
+            ]
         mean, shares = self._averages()
         return replace(
             found,
@@ -207,6 +219,8 @@ class _Contest:
             except (UndecidedError, UndefinedError) as error:
                 self.notes.append(f"The largest lead of {self._name(sign)} is unknown, because {error.cause}.")
                 continue
+            if value != Infinity() and bound != math.inf:
+                self.bounded_sides.add(sign)
             if value == Infinity() or (isinstance(value, Form) and constant_sign(value) == 1):
                 where = tuple(
                     (expressed(chart.meaning(x)), _exactly(chart.place(x, each))) for x, each in place.items()
@@ -253,9 +267,12 @@ class _Contest:
                 shares = [Quantity.near(each + unknown / 2, unknown / 2, "rigorous") for each in least]
         if mean is None or not shares:
             rough, *parts = averages.sampled(self.gap, box)
-            mean = mean or Quantity.near(
-                rough.value * (1 if self.contest.more_is_better else -1), rough.error, "statistical"
-            )
+            if mean is None and (len(self.bounded_sides) == 2 or self.contest.is_probability):
+                mean = Quantity.near(
+                    rough.value * (1 if self.contest.more_is_better else -1), rough.error, "statistical"
+                )
+            elif mean is None:
+                self.notes.append("No mean is given, because the difference may be unbounded.")
             shares = shares or [Quantity.near(each.value, each.error, "statistical") for each in parts]
         return mean, dict(zip(names, shares, strict=True))
 

@@ -78,6 +78,8 @@ class Compiled:
                         f"this measure needs a Markov chain, which the 'lifetime' of '{aged}' rules out",
                         "symrel simulate can estimate it.",
                     )
+                if module := next((each.name for each in self.model.components if each.chain), None):
+                    raise UndecidedError(f"the module '{module}' is solved apart, so there is no chain of the whole")
                 self._phased[key] = whole_chain(self.structure, self.goal, until_down, outages)
         return self._phased[key]
 

@@ -27,7 +27,7 @@ def discontinuities(uses: Iterable[Use], region: Region) -> list[Form]:
     for use in uses:
         model = use.solver.model
         is_static = isinstance(model, Diagram) and model.is_static
-        if use.time is None and not is_static and use.measure.name not in (*STRUCTURAL, "generator"):
+        if use.time is None and not is_static and use.measure.name not in (*STRUCTURAL, "generator", "property"):
             key = (use.measure.name, use.subject, region.conditions, tuple(region.bounds.items()))
             if key not in use.solver.edges:
                 use.solver.edges[key] = list(_of_use(use, region))

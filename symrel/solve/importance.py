@@ -70,6 +70,8 @@ class Importance:
         def down(variant: Diagram) -> Form:
             return finite(of(variant, "unavailability").value)
 
+        if name in ("criticality", "fussell_vesely") and not self.compiled.structure.is_monotone:
+            raise InputError("this importance needs logic in which no repair brings the system down")
         value: Extended
         match name:
             case "birnbaum":
@@ -99,8 +101,6 @@ class Importance:
 
     def _down_by_own_cut_sets(self) -> Diagram:
         structure = self.compiled.structure
-        if not structure.is_monotone:
-            raise InputError("the Fussell-Vesely importance needs logic in which no repair brings the system down")
         units = units_of(structure)
         none: Logic = AllOf([])
         spared = MinimalSets(structure, cuts=True).folded(
@@ -130,6 +130,8 @@ class Importance:
             raise UndecidedError(
                 "the Barlow-Proschan importance needs independent, untested units under monotone logic"
             )
+        if component.chain is not None:
+            raise UndecidedError("the Barlow-Proschan importance of a dynamic module has no method")
         if diagram.is_static:
             share = integrate(self._with_alike_units(), _P, Form.of(0), Form.of(1), Region())
             return Result(share, "the chance that its failure is the system's, if all lives are alike")

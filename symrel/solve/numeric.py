@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 
-from flint import acb, arb, arb_mat, ctx
+from flint import arb, arb_mat
 
-from symrel.algebra.balls import enclose
+from symrel.algebra.balls import certified, enclose
 from symrel.algebra.form import Form
-from symrel.algebra.generators import Certified
 from symrel.algebra.infinity import Extended, Infinity
-from symrel.algebra.quadrature import UNKNOWN
 from symrel.algebra.ratio import Ratio
 from symrel.build.markov import Markov, Row
 from symrel.errors import UndecidedError
+from symrel.solve import uniformisation
 from symrel.solve.cycle import Course
 from symrel.solve.stationary import closed_classes
 
@@ -21,23 +20,31 @@ LARGEST_DENSE = 250
 METHOD = "a certified number, from matrix exponentials in ball arithmetic"
 
 
-def certified(compute: Callable[[], arb]) -> Form:
-    known: dict[int, acb] = {}
+def reward_at(legs: Sequence[tuple[Markov, Form]], reward: Row, accumulated: bool = False) -> Form:
+    """The mean reward after running each chain for its time, from the first one's start. Down states yield nothing
+    in every leg but the last."""
+    for chain, time in legs:
+        if not _is_dense(chain, time):
+            uniformisation.check_work(chain, time)
 
-    def remembered() -> acb:
-        if ctx.prec not in known:
-            try:
-                known[ctx.prec] = acb(compute())
-            except ZeroDivisionError:  # a matrix that is not yet seen to be regular
-                known[ctx.prec] = UNKNOWN
-        return known[ctx.prec]
+    def value() -> arb:
+        values = _column(reward, len(legs[0][0]))
+        for place, (chain, time) in enumerate(reversed(legs)):
+            for state in chain.down if place else ():
+                values[state, 0] = 0
+            if _is_dense(chain, time):
+                flow, earned = _flow(chain, reward if accumulated else {}, time)
+                values = earned if accumulated else flow * values
+            else:
+                values = uniformisation.carried_back(chain, values, time, accumulated)
+        return (_matrix([legs[0][0].initial], len(legs[0][0])) * values)[0, 0]
 
-    return Form.of(Certified(remembered))
+    return certified(value)
 
 
-def reward_at(chain: Markov, reward: Row, time: Form) -> Form:
-    size = len(chain)
-    return certified(lambda: (_matrix([chain.initial], size) * _flow(chain, {}, time)[0] * _column(reward, size))[0, 0])
+def _is_dense(chain: Markov, time: Form) -> bool:
+    """Whether the dense exponential costs less than stepping."""
+    return len(chain) <= 2 * LARGEST_DENSE and len(chain) ** 3 < 2 * uniformisation.work(chain, time)
 
 
 class NumericCycle:

@@ -42,7 +42,7 @@ def from_parts(
             name = f"no shock {variable.cause + 1}" if isinstance(variable, Shock) else variable[0]  # type: ignore[index]
             chances.setdefault(chance.true, []).append(name)
     chains = dict.fromkeys(part.phased.chain for part in solved if isinstance(part, Cluster))
-    steps = [Step("One part of the system has this chain of its own.", chain=chain) for chain in chains]
+    steps = [Step("That is the chain of one independent part, between any tests.", chain=chain) for chain in chains]
     if chances:
         named = tuple((", ".join(dict.fromkeys(names)), chance) for chance, names in chances.items())
         steps.append(Step("Each of these works, independently of the others, with probability:", named))

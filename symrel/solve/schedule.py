@@ -53,15 +53,19 @@ class Schedule:
 
     def place(self, time: Form) -> tuple[Form, list[tuple[int, Form, Form]]]:
         """The number of whole cycles; and each phase that may hold the time, with 1 if it does and the time into it."""
-        for test in self.tests:
-            share = (test.offset / test.interval).number or 0
-            if share > 1 or (share == 1 and test.duration):
-                raise UndecidedError("a value at a time needs each test's offset to lie within its first interval")
+        self.check_start()
         cycles = floor_in(time / self.period, self.region)
         begun = [floor_in((time - each.start) / self.period, self.region) - cycles + 1 for each in self.phases[1:]]
         weights = [this - following for this, following in zip([Form.of(1), *begun], [*begun, Form.of(0)], strict=True)]
         into = time - cycles * self.period
         return cycles, [(k, weight, into - self.phases[k].start) for k, weight in enumerate(weights) if weight]
+
+    def check_start(self) -> None:
+        """Only the long run is the same whether or not the first tests are left out."""
+        for test in self.tests:
+            share = (test.offset / test.interval).number or 0
+            if share > 1 or (share == 1 and test.duration):
+                raise UndecidedError("this measure needs each test's offset to lie within its first interval")
 
     def _instants(self, test: Test) -> Iterator[Form]:
         share = (test.offset / test.interval).number

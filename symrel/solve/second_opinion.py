@@ -50,6 +50,8 @@ def simulated(workspace: Workspace, trial: Trial, on_run: Callable[[], None] = l
         if times or measure.at_t
         else None
     )
+    if isinstance(model, Diagram) and model.is_fault_tree and not model.is_static:
+        raise InputError("the simulator does not run fault trees whose events change in time")
     if isinstance(model, Diagram) and model.is_static:
         time = Form.of(0)
     if free := symbols_in(model) | (time.symbols if time else set()):

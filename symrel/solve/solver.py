@@ -18,10 +18,13 @@ from symrel.formula.values import extended, finite
 from symrel.model.chain import Chain, Transition
 from symrel.model.diagram import Diagram
 from symrel.model.measures import Model
+from symrel.model.property import Property
 from symrel.model.renewal import Inspected, Protected
 from symrel.solve.compiled import AVAILABILITY, FREQUENCY, HAZARD, Compiled, Signal
 from symrel.solve.elimination import Budget, TooLargeError
+from symrel.solve.fault_trees import check_measure, top_event_absence
 from symrel.solve.importance import IMPORTANCE, Importance
+from symrel.solve.properties import property_value
 from symrel.solve.renewal import InspectedSolver, ProtectedSolver
 from symrel.solve.steps import Result, Step
 from symrel.solve.structural import STRUCTURAL, structural
@@ -60,6 +63,7 @@ class Solver:
         self._results: dict[tuple[str, str, Form | None], Result | TooLargeError] = {}
         self.edges: dict[Hashable, list[Form]] = {}
         """Kept here for `discontinuities`, which solves the model again."""
+        self._properties: dict[Property, Result] = {}
         self._others: dict[Goal, Solver] = {}
 
     def measure(self, name: str, subject: str = "", time: Form | None = None) -> Result:
@@ -75,6 +79,11 @@ class Solver:
         if isinstance(result, TooLargeError):
             raise TooLargeError(result.cause, result.remedy)
         return result
+
+    def of_property(self, asked: Property) -> Result:
+        if asked not in self._properties:
+            self._properties[asked] = property_value(self.chain, asked, self.budget, self.compiled.is_numeric)
+        return self._properties[asked]
 
     @cached_property
     def compiled(self) -> Compiled:
@@ -140,6 +149,10 @@ class Solver:
                 )
                 raise InputError("this renewal model has no exact method for that measure", remedy)
             return self._renewal.measure(name, subject)
+        if isinstance(self.model, Diagram) and self.model.is_fault_tree:
+            check_measure(self.model, name, time)
+            if name in ("reliability", "availability") and time is not None:
+                return top_event_absence(self.compiled, time, self.budget, self.region)
         if name in STRUCTURAL:
             return structural(name, self.compiled.structure, self.budget)
         if name in IMPORTANCE:

@@ -32,5 +32,5 @@ def summary(workspace: Workspace, name: str) -> Summary:
     structure = finite(solver.measure("structure").value)
     return Summary(
         expressed(structure) if structure.size <= _LARGEST_STRUCTURE else None,
-        view_of(solver.chain) if model.is_markov else None,
+        view_of(solver.chain) if model.is_markov and not model.is_fault_tree else None,
     )

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import contextlib
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from symrel.algebra.form import Form
-from symrel.algebra.generators import Symbol
+from symrel.algebra.generators import Kind, Symbol
 from symrel.errors import InputError, LimitError, UndefinedError
 from symrel.formula.evaluation import Scope
 from symrel.formula.expression import expressed
@@ -21,6 +22,7 @@ from symrel.solve.figures import Curves, Points
 from symrel.solve.workspace import StudyEvaluator, Workspace
 
 POINTS = 161
+_MOST_STEPS = 400
 
 
 @dataclass(frozen=True)
@@ -53,8 +55,26 @@ def points_of(form: Form, variable: Symbol, places: list[float]) -> Points:
 
     from symrel.algebra.floats import values_at
 
+    places = sorted({*places, *_beside_steps(form, variable, places[0], places[-1])})
     values = values_at(form, {variable: np.array(places)})
     return tuple((x, float(y)) for x, y in zip(places, values, strict=True) if math.isfinite(y))
+
+
+def _beside_steps(form: Form, variable: Symbol, low: float, high: float) -> Iterator[float]:
+    """Points on both sides of each jump of a whole part, or the teeth of a saw-tooth would be missed."""
+    for atom in (each for each in form.atoms if each.kind is Kind.FLOOR):
+        slope = atom.arguments[0].held.derivative(variable).number
+        start = (atom.arguments[0] - Form.of(variable) * (slope or 0)).number
+        if slope and start is not None:
+            first, last = sorted(math.floor(start + slope * Fraction(end)) for end in (low, high))
+            if last - first > _MOST_STEPS:
+                raise InputError(f"the range holds more than {_MOST_STEPS} tests, too many to draw", "Narrow it.")
+            sides = (
+                float((k - start) / slope) + side * (high - low) / 10**6
+                for k in range(first, last + 2)
+                for side in (-1, 1)
+            )
+            yield from (each for each in sides if low < each < high)
 
 
 def _curve(workspace: Workspace, sweep: Sweep, query: Query, places: list[float]) -> Points:

@@ -64,6 +64,7 @@ class Tested:
             tail, period, result = found
             failing = 1 - tail.at(period)
             return replace(result, value=finite(tail.integral(period)) / failing if failing else Infinity())
+        self._schedule.check_start()
         solver = self._solver(True, None)
         course = solver.course
         down = [course.size - 1] if course.phased.stops_when_down else course.phased.chain.down

@@ -53,7 +53,10 @@ class Untested:
                 raise UndecidedError("symrel has no method for the frequency at a time with a 'lifetime'")
             tail, result = self.availability_tail()
             return replace(result, value=tail.at(time))
-        return self._from_parts(time is not None, signal == FREQUENCY, {})
+        is_plain = (
+            time is not None and self._fixed(time) and all(isinstance(each, Switch) for each in compiled.parts.at_level)
+        )
+        return self._from_parts(time if time is None or is_plain else Form.of(TIME), signal == FREQUENCY, {})
 
     def availability_tail(self) -> tuple[Tail, Result]:
         """The availability at all times, with the way it was found."""
@@ -71,7 +74,7 @@ class Untested:
         for place in range(len(ends) + 1):
             live = [None, *ends[place:]]
             lives = {law: Form.sum(form for end, form in tail.terms if end in live) for law, tail in laws.items()}
-            results.append(self._from_parts(True, False, lives))
+            results.append(self._from_parts(Form.of(TIME), False, lives))
         values = [finite(each.value) for each in results]
         steps = zip([*ends, None], values, [*values[1:], Form.of(0)], strict=True)
         result = replace(results[0], steps=results[0].steps[-1:]) if ends else results[0]
@@ -116,12 +119,18 @@ class Untested:
     def _fixed(self, time: Form) -> Form | None:
         return time if self.compiled.is_numeric and not time.symbols else None
 
-    def _from_parts(self, timed: bool, frequency: bool, lives: dict[Law, Form]) -> Result:
+    def _from_parts(self, time: Form | None, frequency: bool, lives: dict[Law, Form]) -> Result:
         self._check_lifetimes()
+        timed = time is not None
 
         def of_switch(switch: Switch) -> Chance:
+            if switch.chain is not None:
+                module = Untested(Compiled(switch.chain), self.budget, self.region)
+                return Chance(
+                    *(finite(module.point(each, time).value) for each in (AVAILABILITY, FREQUENCY)[: 1 + frequency])
+                )
             if switch.lifetime is None:
-                return switch_chance(switch, Form.of(TIME) if timed else None)
+                return switch_chance(switch, time)
             if timed or not switch.repair:
                 return Chance(lives[switch.lifetime] if timed else Form.of(0))
             life = finite(Tail.of(switch.lifetime, self.region).integral())

@@ -11,12 +11,14 @@ from symrel.algebra.form import Form
 from symrel.algebra.generators import Certified, Kind, Symbol
 from symrel.algebra.signs import quick_sign
 from symrel.algebra.substitution import substitute
-from symrel.errors import InputError, UndefinedError, located
+from symrel.errors import InputError, UndefinedError, located, suggest
 from symrel.formula.evaluation import Evaluator, Scope
 from symrel.formula.expression import expressed
 from symrel.formula.tree import INFINITY, Arrow, Call, Name, Node, Text, call
 from symrel.formula.values import Value, forms_in, mapped
-from symrel.model.measures import Measure
+from symrel.model.chain import Chain
+from symrel.model.measures import Measure, Model
+from symrel.model.property import Property
 from symrel.model.quantities import symbols_in, with_values
 from symrel.model.study import Definition, Study
 from symrel.solve.elimination import Budget
@@ -135,7 +137,10 @@ class StudyEvaluator(Evaluator):
         time = self.form(rest[0], scope) if rest else scope[self.time_name] if measure.is_at_t(solver.model) else None
         if time is not None and quick_sign(time, scope.region) == -1:
             raise UndefinedError("a time cannot be negative")
-        result = solver.measure(measure.name, subject, time)
+        if measure.name == "property":
+            result = solver.of_property(self._property(solver.model, subject, scope))
+        else:
+            result = solver.measure(measure.name, subject, time)
         if isinstance(result.value, Form) and any(isinstance(atom, Certified) for atom in result.value.atoms):
             result = replace(result, value=self._named_number(result.value, model, measure, subject, time, scope))
         self.note(result.method)
@@ -147,6 +152,15 @@ class StudyEvaluator(Evaluator):
         values |= {TRANSFORM: scope[self.laplace_name]} | ({} if time is None else {TIME: time})
         return mapped(result.value, lambda form: substitute(form, values))
 
+    def _property(self, model: Model, text: str, scope: Scope) -> Property:
+        if not isinstance(model, Chain) or model.catalogue is None:
+            raise InputError("only a model from a PRISM file has properties")
+        asked = model.catalogue.property(text)
+        names = {symbol.name for symbol in symbols_in(asked)}
+        if unknown := names - self.study.vocabulary.names:
+            raise InputError(f"'{min(unknown)}' is not declared", suggest(min(unknown), self.study.parameters))
+        return with_values(asked, {Symbol(name): scope[name] for name in names & scope.bindings.keys()})
+
     def _named_number(
         self, value: Form, model: str, measure: Measure, subject: str, time: Form | None, scope: Scope
     ) -> Form:
@@ -154,7 +168,10 @@ class StudyEvaluator(Evaluator):
         arguments = (*[Text(text=subject)] * bool(subject), *([] if time is None else [expressed(time)]))
         name = f"{model}.{measure.name}"
         source: Node = Call(arguments, name=name) if arguments else Name(name=name)
-        if values := self.workspace.values_in(model, scope):
+        values = self.workspace.values_in(model, scope)
+        if measure.name == "property":
+            values |= {Symbol(key): each for key, each in scope.bindings.items() if key in self.study.vocabulary.names}
+        if values:
             source = call(
                 "subs", source, *(Arrow((Name(name=key.name), expressed(each))) for key, each in values.items())
             )

@@ -85,6 +85,7 @@ class Question:
                 model, measure = study.measures[use.name]
                 names |= {symbol.name for symbol in symbols_in(study.models[model])}
                 names.update(filter(None, [study.implied_variable(use)]))
+                names |= {*study.parameters, study.time_name} if measure.name == "property" else set()
                 names |= study.indicators if measure.name == "structure" else set()
         formulas = [
             self.left,

@@ -122,7 +122,9 @@ def _degree(question: Question, node: Node) -> float:
         model = study.models[study.measures[node.name][0]]
         if isinstance(model, Chain):
             states = len(model.states)
-        elif isinstance(model, Diagram) and all(each.is_two_state and not each.lifetime for each in model.components):
+        elif isinstance(model, Diagram) and all(
+            each.is_two_state and not (each.lifetime or each.chain) for each in model.components
+        ):
             states = math.prod(each.count + 1 for each in model.components)
         else:
             return math.inf

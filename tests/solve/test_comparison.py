@@ -123,3 +123,15 @@ def test_the_command(command, pumps_file, tmp_path):
     assert found["winner"] == "pumps" and "<svg" in (tmp_path / "a.svg").read_text()
     truth = mpmath.quad(lambda x: x / (1 + x) - 2 * x * x / (1 + 2 * x + 2 * x * x), [0, 1])
     assert float(found["mean"]["value"]) == pytest.approx(float(truth), rel=1e-6)
+
+
+def test_an_unbounded_difference_has_no_mean():
+    found = symrel.compare(
+        voting(2, 3, failure="lambda"), voting(1, 1, failure="lambda"), "mttf", over={"lambda": [0, 1]}
+    )
+    assert (found.winner, found.mean) == ("second", None)
+
+
+def test_an_edge_on_which_the_formulas_fail_is_named():
+    found = symrel.compare(voting(1, 1, failure="a", test_interval="T", test_coverage="c"), voting(1, 1, failure="a"))
+    assert "only where c != 1" in found.method

@@ -202,3 +202,10 @@ def test_unrelated_intervals_are_refused_by_name():
     with pytest.raises(symrel.LimitError, match="T and U have no common cycle"):
         system.pfd_avg()
     assert system.pfd_avg(at={"U": "3*T/2"}).has(sympy.exp)
+
+
+@pytest.mark.parametrize("query", ["mttf", "reliability(1)"])
+def test_a_late_first_test_is_not_taken_for_an_early_one(query):
+    late = symrel.System(structure="A | B", components=dict.fromkeys("AB", unit_keys(1, test_offset="100*T")))
+    with pytest.raises(symrel.LimitError, match="within its first interval"):
+        late.derive(query)

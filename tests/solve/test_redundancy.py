@@ -33,7 +33,7 @@ def alone(law, **keys):
         ),
         (alone(WEIBULL), "mttf = eta*factorial(1/k)"),
         (alone({"law": "erlang", "shape": 3, "rate": "a"}), "mttf = 3/a"),
-        (alone({"law": "uniform", "low": "a", "high": "a + b"}), "mttf = a + b/2"),
+        (alone({"law": "uniform", "low": "a", "high": "b"}), "a < mttf = (a + b)/2 < b"),
         (alone({"cdf": "1 - 1/(1 + t/a)^3"}), "mttf = a/2"),
         (alone({"law": "uniform", "low": 0, "high": "2*T"}, proof_test="T"), "pfd_avg = 1/4"),
         (

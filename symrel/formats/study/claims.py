@@ -9,6 +9,7 @@ from typing import Any
 from symrel.errors import InputError, located, suggest
 from symrel.formats.paper import equation
 from symrel.formats.study.formulas import FormulaReader
+from symrel.formats.study.properties import as_measure
 from symrel.formats.study.table import Table, choice, flag, is_list, label, mapping, one_or_more, text, under, whole
 from symrel.formula.parser import read_statement
 from symrel.formula.plain import plain
@@ -53,7 +54,7 @@ def read_claim(data: Any, study: Study, default_id: str, folder: Path, symbols: 
 def read_query(data: Any, study: Study, symbols: dict[str, Any]) -> Query:
     table = Table(data if isinstance(data, Mapping) else {"query": data}, _QUERY_KEYS)
     formulas = FormulaReader(study.vocabulary, symbols)
-    formula = table.need("query", formulas.tree)
+    formula = table.need("query", lambda given: as_measure(given, study) or formulas.tree(given))
     counts: dict[str, Any] = {key: table.get(key, whole) for key in ("terms", "digits") if key in table}
     return Query(
         formula,

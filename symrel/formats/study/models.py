@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import fields
+from dataclasses import fields, replace
+from pathlib import Path
 from typing import Any, TypeVar
 
 from symrel.algebra.form import Form
 from symrel.errors import InputError, suggest
+from symrel.formats.foreign import KEYS, read_foreign
+from symrel.formats.imported import Imported
 from symrel.formats.study.formulas import FormulaReader
 from symrel.formats.study.laws import read_law
 from symrel.formats.study.structure import read_structure
@@ -25,7 +28,7 @@ from symrel.formats.study.table import (
     whole,
 )
 from symrel.model.chain import Chain, Inspection, Jump, Transition
-from symrel.model.component import Component
+from symrel.model.component import FROM_FILES_ONLY, Component
 from symrel.model.diagram import Diagram
 from symrel.model.law import Law
 from symrel.model.logic import SINK, SOURCE, Links, Logic, Paths, components_in
@@ -33,6 +36,7 @@ from symrel.model.measures import Model
 from symrel.model.nesting import Flattened, Subsystem
 from symrel.model.options import CommonCause, Demand, Standby
 from symrel.model.renewal import AT_ONCE, Barrier, Initiator, Inspected, Protected
+from symrel.model.study import Parameter
 
 _SHARED = ("components", "crews", "common_cause", "restore", "proof_test", "standby", "demand", "under_test")
 _KEYS = {
@@ -42,9 +46,14 @@ _KEYS = {
     "transitions": ("initial", "down", "proof_test", "tests", "demand"),
     "lifetime": ("inspection_interval", "inspection_duration", "repair_time", "grace"),
     "initiators": (),
+    "file": tuple(key for keys in KEYS.values() for key in keys),
 }
 """The key that says what kind a model is, and the others that go with it."""
-COMPONENT_KEYS = (*(each.name for each in fields(Component) if each.name != "name"), "model", "about")
+COMPONENT_KEYS = (
+    *(each.name for each in fields(Component) if each.name not in ("name", *FROM_FILES_ONLY)),
+    "model",
+    "about",
+)
 _DEEPEST_NESTING = 30
 _Kind = TypeVar("_Kind")
 
@@ -52,7 +61,10 @@ _Kind = TypeVar("_Kind")
 class ModelReader:
     """Reads models as they are needed, because one may be a part of another."""
 
-    def __init__(self, entries: Mapping[str, Any], formulas: FormulaReader) -> None:
+    def __init__(self, entries: Mapping[str, Any], formulas: FormulaReader, folder: Path) -> None:
+        self.folder = folder
+        self.parameters: dict[str, Parameter] = {}
+        """Those that the models' files declare."""
         self.entries = entries
         self.formulas = formulas
         self._read: dict[str, Model] = {}
@@ -78,11 +90,21 @@ class ModelReader:
             if key not in (shape, *_KEYS[shape], "about"):
                 raise InputError(f"'{key}' does not go with '{shape}'")
         about = table.get("about", text) or ""
+        if shape == "file":
+            return self._imported(read_foreign(table, self.folder), about)
         if shape == "initiators":
             return Protected(tuple(table.need(shape, each_entry(self._initiator))), about)
         if shape == "lifetime":
             return self._inspected(table, about)
         return self._chain(table, about) if shape == "transitions" else self._diagram(table, shape, about)
+
+    def _imported(self, found: Imported | dict[str, Any], about: str) -> Model:
+        if not isinstance(found, Imported):
+            return self._model(found | {"about": about})
+        for each in found.parameters:
+            if self.parameters.setdefault(each.name, each) != each:
+                self.parameters[each.name] = Parameter(each.name)  # files that disagree leave the value open
+        return replace(found.model, about=about) if about else found.model
 
     def _part(self, data: Any, kind: type[_Kind], wanted: str) -> _Kind:
         """Another model, by name or written out."""

@@ -27,7 +27,7 @@ from symrel.formula.parser import read_name
 from symrel.formula.spelling import check_spelling
 from symrel.formula.tree import number
 from symrel.formula.vocabulary import Vocabulary
-from symrel.model.quantities import with_values
+from symrel.model.quantities import symbols_in, with_values
 from symrel.model.study import Claim, Definition, Parameter, Study
 
 FORMAT = 1
@@ -86,8 +86,9 @@ class StudyReader:
         declared = dict(inherited or {}) | _by_name(table.get("parameters", self._parameters) or [])
         spellings = {name: each.latex for name, each in declared.items() if each.latex}
         formulas = FormulaReader(Vocabulary(frozenset(declared), spellings=spellings, is_open=True), self.symbols)
-        reader = ModelReader(table.get("models", mapping) or {}, formulas)
+        reader = ModelReader(table.get("models", mapping) or {}, formulas, self.folder)
         models = dict(table.get("models", each_entry(lambda name, _: (_model_name(name), reader.named(name)))) or [])
+        declared |= {name: each for name, each in reader.parameters.items() if name not in declared}
         study = Study(table.get("title", text) or "", table.get("about", text) or "", declared, models)
         self._check_values(study)
         study = table.get("define", lambda entries: self._with_definitions(study, mapping(entries))) or study
@@ -139,7 +140,7 @@ class StudyReader:
         values = {Symbol(name): value for name, value in study.values.items()}
         for name, model in study.models.items():
             with under(f"models.{name}"), located("at the parameters' values"):
-                with_values(model, values)
+                with_values(model, values if values and not values.keys().isdisjoint(symbols_in(model)) else {})
 
     def _with_definitions(self, study: Study, entries: dict[str, Any]) -> Study:
         """Read twice: whether `R(x)` is a call depends on what R is, which only the first reading tells."""

@@ -9,7 +9,7 @@ from symrel.algebra.form import Form
 from symrel.algebra.generators import Symbol
 from symrel.algebra.substitution import substitute
 from symrel.formula.expression import expressed
-from symrel.formula.tree import Name, equation
+from symrel.formula.tree import Name, Node, equation
 from symrel.model.chain import Chain
 from symrel.model.component import Component
 from symrel.model.diagram import Diagram
@@ -41,22 +41,28 @@ def model_blocks(name: str, model: Model, summary: Summary, seen: dict[Hashable,
         if summary.structure is not None and twin == name and len(model.components) + model.components[0].count > 2:
             yield paragraph("With 1 for a working component and 0 for a failed one, the structure function is:")
             yield Display(equation(Name(name=f"{name}.structure"), summary.structure))
+        for module in (each for each in model.components if each.chain):
+            yield paragraph(f"{module.name} is an independent dynamic module, solved as a chain of its own.")
     if isinstance(model, Inspected):
         yield paragraph(*_inspected(model))
     elif isinstance(model, Protected):
         yield from (paragraph(*_initiator(each)) for each in model.initiators)
     elif sentences := [part for sentence in _operation(model) for part in (*sentence, " ")]:
         yield paragraph(*sentences)
-    if summary.chain is not None:
+    if summary.chain is not None and summary.chain.size > 1:
         twin = seen.setdefault(summary.chain, name)
         yield from chain_blocks(summary.chain) if twin == name else [paragraph(f"Its chain is that of {twin}.")]
+
+
+def _in_time(form: Form) -> Node:
+    return expressed(substitute(form, {AGE: Form.of(Symbol("t"))}))
 
 
 def _law(law: Law) -> Line:
     if law.kind == "fixed":
         return (expressed(law["time"]),)
     if law.kind == "given":
-        return ("distributed as ", expressed(substitute(law["cdf"], {AGE: Form.of(Symbol("t"))})))
+        return ("distributed as ", _in_time(law["cdf"]))
     values = [part for key in LAWS[law.kind] for part in (" and ", f"{key} ", expressed(law[key]))]
     return (f"{law.kind.capitalize() if law.kind in ('erlang', 'weibull') else law.kind} with ", *values[1:])
 
@@ -113,6 +119,8 @@ def chain_blocks(chain: ChainView) -> Iterator[Block]:
         return
     marks = chain.marks
     legend = "; ".join(f"{mark} for {name}" for mark, name in zip(marks, chain.names, strict=True) if mark != name)
+    if all(name == f"{mark} down" for mark, name in zip(marks, chain.names, strict=True)):
+        legend = "numbered by how many units are down"
     down = ", ".join(marks[state] for state in sorted(chain.down))
     yield paragraph(
         f"The chain has {chain.size} states" + (f" ({legend})" if legend else ""),
@@ -185,13 +193,14 @@ def _component_table(diagram: Diagram) -> Table:
     keys = [
         each.name
         for each in fields(Component)
-        if each.name not in ("name", "count") and any(getattr(c, each.name) is not None for c in diagram.components)
+        if each.name not in ("name", "count", "chain")
+        and any(getattr(c, each.name) is not None for c in diagram.components)
     ]
     rows: list[tuple[list[str], tuple[Line, ...]]] = []
     for component in diagram.components:
         values = (getattr(component, key) for key in keys)
         cells = tuple(
-            () if each is None else _law(each) if isinstance(each, Law) else (expressed(each),) for each in values
+            () if each is None else _law(each) if isinstance(each, Law) else (_in_time(each),) for each in values
         )
         name = component.name + f" ({component.count} copies)" * (component.count > 1)
         candidates = rows[-1:] if diagram.crews is not None else rows[:_MOST_ROWS]  # crews serve in this order

@@ -160,8 +160,12 @@ def _graph(logic: Paths | Links) -> Picture | None:
         lines.append(_node(style, place, latex_text(node), f"n{number[node]}"))
     for index, (start, end) in enumerate(edges):
         (x, y), (other_x, other_y) = places[start], places[end]
-        skips = (y == other_y and abs(x - other_x) > step * 1.5) or (x == other_x and abs(y - other_y) > 1.5)
-        bend = 40 * skips + 15 * (directed and (end, start) in edges) + 25 * edges[:index].count((start, end))
+        skips = abs(x - other_x) > step * 1.5 or (x == other_x and abs(y - other_y) > 1.5)
+        bend = (
+            (40 if y >= 0 or x == other_x else -40) * skips
+            + 15 * (directed and (end, start) in edges)
+            + 25 * edges[:index].count((start, end))
+        )
         label = "" if directed else rf" node[pos=0.4,fill=white,inner sep=1.5pt] {{{latex_text(names[index])}}}"
         lines.append(rf"\draw{'[->]' * directed} (n{number[start]}) to[bend left={bend}]{label} (n{number[end]});")
     return _picture(lines, max(x for x, _ in places.values()) + 2)

@@ -1,0 +1,195 @@
+"""A fault tree as a diagram. Each gate becomes the logic of its not happening."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import reduce
+from graphlib import CycleError, TopologicalSorter
+from pathlib import Path
+
+from symrel.algebra.form import Form
+from symrel.algebra.generators import Symbol
+from symrel.errors import InputError, suggest
+from symrel.formats.imported import Imported, Names, Options
+from symrel.formats.openpsa.common_causes import group_events
+from symrel.formats.openpsa.definitions import Definition, Definitions
+from symrel.formats.openpsa.expressions import Expressions, truth
+from symrel.formats.xml import Element
+from symrel.model.component import Component
+from symrel.model.diagram import Diagram
+from symrel.model.law import Law
+from symrel.model.logic import AllOf, AnyOf, AtLeast, Logic, Not, Works
+from symrel.model.quantities import AGE
+from symrel.model.study import Parameter
+
+_LAWS = ("exponential", "GLM", "Weibull", "periodic-test")
+_REFERENCES = ("gate", "basic-event", "house-event", "event")
+
+
+def read_open_psa(paths: Sequence[Path], options: Options) -> Imported:
+    definitions = Definitions(paths)
+    tree = _Tree(definitions, options, frozenset())
+    if tree.expressions.deciding:  # a formula cannot stay open in a parameter that chose between formulas
+        tree = _Tree(definitions, options, frozenset(tree.expressions.deciding))
+    return Imported(
+        Diagram(tuple(tree.components.values()), tree.logic, is_fault_tree=True), tuple(tree.parameters.values())
+    )
+
+
+class _Tree:
+    def __init__(self, definitions: Definitions, options: Options, fixed: frozenset[str]) -> None:
+        self.definitions, self.options, self.names = definitions, options, Names()
+        self.expressions = Expressions(definitions, self.names, fixed)
+        self.parameters = self.expressions.parameters if options.events == "given" else {}
+        self.components: dict[str, Component] = {}
+        self._groups = {member: group for group in definitions.groups for member in group[1]}
+        self._absences: dict[Definition, Logic] = {}
+        self._complements: dict[Form, Form] = {}
+        needs = {gate: list(self._gates_in(gate.body, gate)) for gate in definitions.all if gate.kind == "gate"}
+        top = self._top(needs)
+        wanted, used = [top], {top}
+        for gate in wanted:
+            wanted += [each for each in dict.fromkeys(needs[gate]) if each not in used]
+            used.update(needs[gate])
+        try:
+            order = [gate for gate in TopologicalSorter(needs).static_order() if gate in used]
+        except CycleError as error:
+            cycle = error.args[1][::-1]
+            raise cycle[0].element.error(
+                "these gates form a cycle: " + " -> ".join(each.name for each in cycle[:20])
+            ) from None
+        for gate in order:
+            assert gate.body is not None
+            self._absences[gate] = self._absence(gate.body, gate.scope)
+        self.logic = self._absences[top]
+
+    def _gates_in(self, formula: Element | None, gate: Definition) -> Iterator[Definition]:
+        if formula is None:
+            raise gate.element.error(f"the gate '{gate.name}' has no formula")
+        if formula.tag in ("gate", "event") and (found := self.definitions.find(formula, gate.scope)).kind == "gate":
+            yield found
+        for child in formula.children:
+            yield from self._gates_in(child, gate)
+
+    def _top(self, needs: dict[Definition, list[Definition]]) -> Definition:
+        if self.options.top:
+            by_name = {gate.name: gate for gate in needs}
+            if self.options.top not in by_name:
+                raise InputError(f"there is no gate '{self.options.top}'", suggest(self.options.top, by_name))
+            return by_name[self.options.top]
+        inner = {each for inputs in needs.values() for each in inputs}
+        tops = [gate for gate in needs if gate not in inner] or list(needs)[:1]
+        if len(tops) != 1:
+            names = ", ".join(each.name for each in tops[:12])
+            raise InputError(
+                f"{len(tops)} gates could be the top event", f"Choose one with 'top': {names}." if tops else ""
+            )
+        return tops[0]
+
+    def _absence(self, formula: Element, scope: str) -> Logic:
+        tag = formula.tag
+        if tag in _REFERENCES:
+            return self._event(self.definitions.find(formula, scope))
+        if tag == "constant":
+            return AnyOf([]) if truth(formula) else AllOf([])
+        parts = [self._absence(each, scope) for each in formula.children]
+        if not parts or len(parts) != {"not": 1, "null": 1, "imply": 2}.get(tag, len(parts)):
+            raise formula.error(f"<{tag}> is not supported with {len(parts)} arguments")
+        match tag:
+            case "and" | "nand" | "null":
+                return Not(AnyOf(parts)) if tag == "nand" else AnyOf(parts)
+            case "or" | "nor" | "not":
+                return AllOf(parts) if tag == "or" else Not(AllOf(parts))
+            case "imply":
+                return AllOf([Not(parts[0]), parts[1]])
+            case "xor":
+                return reduce(_alike, parts)
+            case "iff":
+                return reduce(lambda first, second: Not(_alike(first, second)), parts)
+            case "atleast":
+                return _fewer_than(_count(formula, "min"), parts)
+            case "cardinality":
+                return AnyOf(
+                    [_fewer_than(_count(formula, "min"), parts), Not(_fewer_than(_count(formula, "max") + 1, parts))]
+                )
+        raise formula.error(f"<{tag}> is not supported")
+
+    def _event(self, event: Definition) -> Logic:
+        if event in self._absences:
+            return self._absences[event]
+        if event in self._groups:
+            group, members = self._groups[event]
+            causes: dict[Definition, list[Logic]] = {each: [] for each in members}
+            with group.element.blamed():
+                for chosen, chance in group_events(group, members, self.expressions):
+                    absence = self._added(self._plain("+".join(each.name for each in chosen), chance))
+                    for member in chosen:
+                        causes[member].append(absence)
+            self._absences |= {member: AllOf(each) for member, each in causes.items()}
+        elif event.kind == "house-event":
+            self._absences[event] = AnyOf([]) if event.body is not None and truth(event.body) else AllOf([])
+        else:
+            with event.element.blamed():
+                self._absences[event] = self._added(self._basic(event))
+        return self._absences[event]
+
+    def _added(self, component: Component) -> Logic:
+        if self.options.events != "given":
+            chance = None if component.reliability is None else self.expressions.at_values(1 - component.reliability)
+            name = "q" if self.options.events == "one" else self.names[component.name]
+            self.parameters[name] = Parameter(name, None if name == "q" or chance is None or chance.symbols else chance)
+            component = Component(component.name, reliability=1 - Form.of(Symbol(name)))
+        self.components[component.name] = component
+        return Works(component.name)
+
+    def _plain(self, name: str, chance: Form) -> Component:
+        if chance.number is not None and not 0 <= chance.number <= 1:
+            raise InputError(f"the probability of '{name}' is not between 0 and 1")
+        if chance not in self._complements:
+            self._complements[chance] = 1 - chance
+        working = self._complements[chance]
+        return Component(name, curve=working) if AGE in chance.symbols else Component(name, reliability=working)
+
+    def _basic(self, event: Definition) -> Component:
+        """With its rates too, where its law is that of an ordinary component."""
+        body = event.body
+        if body is None:
+            name = self.names[event.name]
+            self.parameters[name] = Parameter(name)
+            return self._plain(event.name, Form.of(Symbol(name)))
+        component = self._plain(event.name, self.expressions.form(body, event.scope))
+        if component.curve is None or not body.children or body.children[-1].tag != "system-mission-time":
+            return component
+        values = [self.expressions.form(each, event.scope) for each in body.children[:-1]] if body.tag in _LAWS else []
+        match body.tag, [] if any(AGE in each.symbols for each in values) else values:
+            case "exponential", [rate]:
+                return replace(component, failure=rate)
+            case "GLM", [start, rate, repair] if not start:
+                return replace(component, failure=rate, repair=repair)
+            case "Weibull", [scale, shape, shift] if not shift:
+                return replace(component, lifetime=Law("weibull", shape=shape, scale=scale))
+            case "periodic-test", [rate, *after, interval, first]:
+                return replace(
+                    component,
+                    failure=rate,
+                    repair_after_test=next(iter(after), None),
+                    test_interval=interval,
+                    test_offset=first,
+                )
+        return component
+
+
+def _count(formula: Element, key: str) -> int:
+    text = formula[key].strip()
+    if not (text.isascii() and text.isdigit() and len(text) < 9):
+        raise formula.error(f"'{key}' must be a whole number")
+    return int(text)
+
+
+def _fewer_than(count: int, absences: list[Logic]) -> Logic:
+    return AtLeast(max(len(absences) - count + 1, 0), absences) if count else AnyOf([])
+
+
+def _alike(first: Logic, second: Logic) -> Logic:
+    return AnyOf([AllOf([first, second]), Not(AnyOf([first, second]))])

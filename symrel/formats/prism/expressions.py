@@ -1,0 +1,173 @@
+"""Expressions as functions of a state. Numbers are exact, and a symbol may enter only a rate or a reward."""
+
+from __future__ import annotations
+
+import math
+import operator
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from functools import reduce
+from typing import Any
+
+from symrel.algebra.form import Form
+from symrel.algebra.functions import log, power
+from symrel.algebra.generators import Symbol
+from symrel.errors import InputError, LimitError, suggest
+from symrel.formats.imported import decimal
+from symrel.formats.prism.syntax import Tree, failure
+
+State = tuple[Any, ...]
+Function = Callable[[State], Any]
+_DEEPEST_FORMULAS = 40
+_MOST_PARTS = 1_000_000
+
+
+def _exact(value: Form) -> Any:
+    return value if value.number is None else value.number if value.integer is None else value.integer
+
+
+def definite(value: Any) -> Any:
+    if isinstance(value, Form):
+        if value.symbols:
+            name = min(value.symbols).name
+            raise InputError(f"'{name}' shapes the state space, so it needs a value", f"Give --at {name}=VALUE.")
+        if value.number is None:
+            raise InputError("an irrational number cannot shape the state space")
+        return _exact(value)
+    return value
+
+
+def _divide(top: Any, bottom: Any) -> Any:
+    if not bottom:
+        raise InputError("division by zero")
+    return Form.of(top) / bottom if isinstance(top, Form) or isinstance(bottom, Form) else Fraction(top) / bottom
+
+
+def _modulo(value: Any, modulus: Any) -> Any:
+    return value - modulus * math.floor(_divide(definite(value), definite(modulus)))
+
+
+_OPERATORS: dict[str, Callable[..., Any]] = {
+    "+": operator.add, "-": operator.sub, "*": operator.mul, "/": _divide,
+    "=": operator.eq, "!=": operator.ne, "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge,
+}  # fmt: skip
+_CALLS: dict[str, tuple[int, Callable[..., Any]]] = {
+    "min": (0, lambda *values: min(map(definite, values))),
+    "max": (0, lambda *values: max(map(definite, values))),
+    "floor": (1, lambda value: math.floor(definite(value))),
+    "ceil": (1, lambda value: math.ceil(definite(value))),
+    "round": (1, lambda value: math.floor(definite(value) + Fraction(1, 2))),
+    "pow": (2, lambda base, exponent: _exact(power(Form.of(base), Form.of(exponent)))),
+    "mod": (2, _modulo),
+    "log": (2, lambda value, base: _exact(log(Form.of(value)) / log(Form.of(base)))),
+    "negative": (1, operator.neg),
+    "negated": (1, lambda value: not truth(value)),
+    "iff": (2, lambda first, second: truth(first) == truth(second)),
+    "implies": (2, lambda first, second: not truth(first) or truth(second)),
+}
+
+
+def truth(value: Any) -> bool:
+    if not isinstance(definite(value), bool):
+        raise InputError("a condition is wanted, and this is a number")
+    return bool(value)
+
+
+class Compiler:
+    def __init__(
+        self,
+        variables: Mapping[str, int],
+        constants: Callable[[str], Any],
+        formulas: Mapping[str, Tree],
+        labels: Mapping[str, Tree],
+    ) -> None:
+        """`constants` gives None for a name that is none."""
+        self.variables, self.constants, self.formulas, self.labels = variables, constants, formulas, labels
+        self.is_open = False
+        """Whether an unknown name is a new symbol."""
+        self._parts = 0
+
+    def function(self, tree: Tree, renamed: Mapping[str, str] | None = None) -> Function:
+        found = self._compiled(tree, renamed or {}, 0)
+        return found if callable(found) else lambda state: found
+
+    def constant(self, tree: Tree, renamed: Mapping[str, str] | None = None) -> Any:
+        found = self._compiled(tree, renamed or {}, 0)
+        if callable(found):
+            raise failure(tree, "a constant is wanted, and this depends on a variable")
+        return found
+
+    def _compiled(self, tree: Tree, renamed: Mapping[str, str], depth: int) -> Any:
+        """The value, or a function where it depends on the state."""
+        self._parts += 1
+        if depth > _DEEPEST_FORMULAS or self._parts > _MOST_PARTS:
+            raise LimitError(f"line {tree.meta.line}: formulas are defined by each other, or nest too deeply")
+        kind, children = str(tree.data), tree.children
+        if kind == "number":
+            return _exact(decimal(str(children[0])))
+        if kind in ("name", "quoted"):
+            return self._named(tree, renamed, depth)
+        tokens = [str(each) for each in children if isinstance(each, str)]
+        parts = [self._compiled(each, renamed, depth) for each in children if not isinstance(each, str)]
+        if kind == "relation":
+            return _relation(_OPERATORS[tokens[0]], *parts)
+        if kind in ("sum", "product"):
+            steps = [_OPERATORS[each] for each in tokens]
+            return _applied(
+                lambda first, *rest: reduce(lambda a, b: b[0](a, b[1]), zip(steps, rest, strict=True), first), parts
+            )
+        if kind in ("all", "any", "choice"):
+            return _lazy(kind, parts)
+        name = {"call": "".join(tokens), "power": "pow"}.get(kind, kind)
+        if name not in _CALLS or _CALLS[name][0] not in (0, len(parts)):
+            raise failure(tree, f"'{name}' with {len(parts)} arguments is not supported")
+        return _applied(_CALLS[name][1], parts)
+
+    def _named(self, tree: Tree, renamed: Mapping[str, str], depth: int) -> Any:
+        given = str(tree.children[0])
+        if tree.data == "quoted":
+            if given not in self.labels:
+                raise InputError(f"there is no label {given}", suggest(given, self.labels))
+            return self._compiled(self.labels[given], {}, depth + 1)
+        if given in self.formulas:  # formulas are written out before names are changed
+            return self._compiled(self.formulas[given], renamed, depth + 1)
+        name = renamed.get(given, given)
+        if name in self.variables:
+            return operator.itemgetter(self.variables[name])
+        value = name == "true" if name in ("true", "false") else self.constants(name)
+        if value is None and not self.is_open:
+            raise failure(tree, f"'{name}' is not declared", suggest(name, [*self.variables, *self.formulas]))
+        return Form.of(Symbol(name)) if value is None else value
+
+
+def _applied(function: Callable[..., Any], parts: list[Any]) -> Any:
+    if not any(map(callable, parts)):
+        value = function(*parts)
+        return _exact(value) if isinstance(value, Form) else value
+    return lambda state: function(*[each(state) if callable(each) else each for each in parts])
+
+
+def _relation(compare: Callable[[Any, Any], bool], first: Any, second: Any) -> Any:
+    if isinstance(first, operator.itemgetter) and not callable(second):
+        value = definite(second)
+        return lambda state: compare(first(state), value)
+    return _applied(lambda a, b: compare(definite(a), definite(b)), [first, second])
+
+
+def _lazy(kind: str, parts: list[Any]) -> Any:
+    """What is not needed is not evaluated, because it may divide by zero."""
+    functions = [each if callable(each) else lambda state, each=each: each for each in parts]
+    decisive = kind == "any"
+
+    def value(state: State) -> Any:
+        if kind == "choice":
+            return functions[2 - truth(functions[0](state))](state)
+        for function in functions:
+            found = function(state)
+            if found is decisive:
+                return decisive
+            if found is not (not decisive):
+                truth(found)
+        return not decisive
+
+    return value if any(map(callable, parts)) else value(())

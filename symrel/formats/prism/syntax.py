@@ -1,0 +1,128 @@
+"""The grammar of models and properties."""
+
+from __future__ import annotations
+
+import re
+from functools import cache
+
+import lark
+
+from symrel.errors import InputError
+
+Tree = lark.Tree[lark.Token]
+DEEPEST = 150
+_GRAMMAR = r"""
+model: ("ctmc" | "stochastic" | constant | formula | label | module | renamed | rewards | "global" variable)*
+constant: ("const" [TYPE] | "rate" [TYPE] | "prob" [TYPE]) NAME ["=" expression] ";"
+formula: "formula" NAME "=" expression ";"
+label: "label" STRING "=" expression ";"
+module: "module" NAME (variable | command)* "endmodule"
+renamed: "module" NAME "=" NAME "[" renaming ("," renaming)* "]" "endmodule"
+renaming: NAME "=" NAME
+variable: NAME ":" ("[" expression ".." expression "]" | TYPE) ["init" expression] ";"
+command: ("[" [NAME] "]" | "<" [NAME] ">") expression "->" branch ("+" branch)* ";"
+branch: [expression ":"] (assignment ("&" assignment)* | NOTHING)
+assignment: TARGET expression ")"
+rewards: "rewards" [STRING] reward* "endrewards"
+reward: "[" [NAME] "]" expression ":" expression ";" -> move_reward | expression ":" expression ";" -> state_reward
+
+property: [STRING ":"] query ";"?
+?query: "filter" "(" NAME "," query ["," expression] ")" -> filter
+      | ("S" | "LRA") "=" "?" "[" expression [start] "]" -> steady
+      | "P" "=" "?" "[" path [start] "]" -> probability
+      | "R" ["{" (STRING | NUMBER) "}"] "=" "?" "[" earning [start] "]" -> reward_query
+      | "T" "=" "?" "[" "F" expression [start] "]" -> time_query
+start: "{" expression "}" ("{" NAME "}")*
+path: "F" [bound] expression -> finally | "G" [bound] expression -> globally
+    | expression "U" [bound] expression -> until
+bound: ("<=" | "<") time -> before | (">=" | ">") time -> after | "=" time -> at
+     | "[" expression "," expression "]" -> within
+?time: NAME -> name | NUMBER -> number | "(" expression ")"
+earning: ("S" | "LRA") -> average | "I" "=" expression -> instant
+       | "C" ["<=" expression] -> accumulated | "F" expression -> earned
+
+?expression: implication | implication "?" expression ":" expression -> choice
+?implication: equivalence | equivalence "=>" implication -> implies
+?equivalence: any | equivalence "<=>" any -> iff
+?any: all ("|" all)*
+?all: negation ("&" negation)*
+?negation: equality | "!" negation -> negated
+?equality: relation | equality (EQUAL | UNEQUAL) relation -> relation
+?relation: sum | relation (LESS | AT_MOST | MORE | AT_LEAST) sum
+?sum: product ((PLUS | MINUS) product)*
+?product: power ((TIMES | OVER) power)*
+?power: unary | power "^" unary
+?unary: atom | MINUS unary -> negative
+?atom: NUMBER -> number | NAME -> name | STRING -> quoted | "(" expression ")"
+     | FUNCTION "(" expression ("," expression)* ")" -> call | "func" "(" NAME ("," expression)+ ")" -> call
+
+TYPE.2: /(int|double|bool)\b/
+NOTHING.2: /true(?=\s*(;|\+))/
+TARGET.2: /\(\s*[A-Za-z_]\w*\s*'\s*=/
+FUNCTION.2: /(min|max|floor|ceil|round|pow|mod|log)(?=\s*\()/
+NAME: /[A-Za-z_][A-Za-z0-9_]*/
+NUMBER: /([0-9]+(\.[0-9]+)?|\.[0-9]+)([eE][-+]?[0-9]+)?/
+STRING: /"[^"\n]*"/
+EQUAL: "="
+UNEQUAL: "!="
+LESS: "<"
+AT_MOST: "<="
+MORE: ">"
+AT_LEAST: ">="
+PLUS: "+"
+MINUS: "-"
+TIMES: "*"
+OVER: "/"
+%ignore /\s+|\/\/[^\n]*|\/\*(.|\n)*?\*\//
+"""
+_UNSUPPORTED = (
+    "dtmc",
+    "mdp",
+    "pta",
+    "pomdp",
+    "popta",
+    "smg",
+    "ma",
+    "lts",
+    "probabilistic",
+    "nondeterministic",
+    "system",
+    "init",
+    "observables",
+)
+
+
+def parsed(text: str, start: str) -> Tree:
+    try:
+        tree = _parser().parse(text, start=start)
+    except lark.UnexpectedInput as error:
+        at_end = isinstance(error, lark.UnexpectedToken) and error.token.type == "$END"
+        word = re.match(r"\w+|\S|", "" if at_end else text[error.pos_in_stream :])
+        cause = (
+            f"'{word[0]}' {'is not supported' if word[0] in _UNSUPPORTED else 'cannot stand here'}"
+            if word and word[0]
+            else "it ends too early"
+        )
+        place = f"line {error.line}" if start == "model" else f"column {error.column}"
+        remedy = "symrel reads CTMCs with one initial state." if word and word[0] in _UNSUPPORTED else ""
+        raise InputError(
+            f"{place}: {cause}",
+            remedy if start == "model" else "It takes S, P with F, G or U, and R with F, S, I or C, each with =?.",
+        ) from None
+    if start == "model" and not re.search(r"^(?:(?!//).)*\b(ctmc|stochastic)\b", text, re.MULTILINE):
+        raise InputError("with no keyword 'ctmc' this is an MDP, which is not supported")
+    level: list[Tree] = [tree]
+    for _ in range(DEEPEST):
+        level = [child for each in level for child in each.children if isinstance(child, lark.Tree)]
+    if level:
+        raise failure(level[0], f"expressions nest more than {DEEPEST} deep")
+    return tree
+
+
+def failure(tree: Tree, cause: str, remedy: str = "") -> InputError:
+    return InputError(f"line {tree.meta.line}: {cause}" if not tree.meta.empty else cause, remedy)
+
+
+@cache
+def _parser() -> lark.Lark:
+    return lark.Lark(_GRAMMAR, parser="lalr", start=["model", "property"], propagate_positions=True)

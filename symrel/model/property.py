@@ -1,0 +1,29 @@
+"""A question about the states and rewards of a chain, as a model checker would put it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Protocol
+
+from symrel.algebra.form import Form
+from symrel.model.quantities import CURVE, DURATION
+
+
+@dataclass(frozen=True)
+class Property:
+    kind: str
+    """"average" or "instant" or "accumulated" of the reward; the reward "earned" until a goal; or "until" a goal."""
+    start: int = 0
+    goal: frozenset[int] = frozenset()
+    forbidden: frozenset[int] = frozenset()
+    rewards: tuple[Form, ...] = field(default=(), metadata=CURVE)
+    """By state, for each unit of time."""
+    earliest: Form | None = field(default=None, metadata=DURATION)
+    latest: Form | None = field(default=None, metadata=DURATION)
+    is_negated: bool = False
+
+
+class Catalogue(Protocol):
+    """What the reader of a file knows of the states' variables, labels and rewards."""
+
+    def property(self, text: str) -> Property: ...

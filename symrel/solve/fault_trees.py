@@ -1,0 +1,62 @@
+"""A fault tree at a time, from each event's own probability."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import cache
+
+from symrel.algebra.form import Form
+from symrel.algebra.functions import exp
+from symrel.algebra.region import Region
+from symrel.algebra.substitution import substitute
+from symrel.errors import UndecidedError
+from symrel.formula.values import finite
+from symrel.model.component import Component
+from symrel.model.diagram import Diagram
+from symrel.model.quantities import AGE
+from symrel.solve.combination import Chance, combined
+from symrel.solve.compiled import AVAILABILITY, Compiled
+from symrel.solve.elimination import Budget
+from symrel.solve.steps import Result, Step
+from symrel.solve.structural import STRUCTURAL, units_of
+from symrel.solve.tails import Tail
+from symrel.solve.transient import TIME
+from symrel.solve.untested import Untested
+
+_MOST_LISTED = 30
+
+
+def check_measure(tree: Diagram, name: str, time: Form | None) -> None:
+    if name in (*STRUCTURAL, "structural_importance"):
+        if module := next((each.name for each in tree.components if each.chain), None):
+            raise UndecidedError(f"'{module}' is dynamic, so the tree's failures depend on their order and not on sets")
+    elif (time is None or name == "frequency") and (
+        event := next((each.name for each in tree.components if each.has_only_a_curve), None)
+    ):
+        raise UndecidedError(f"'{event}' has only a probability at each time, which does not settle this measure")
+
+
+def top_event_absence(compiled: Compiled, time: Form, budget: Budget, region: Region) -> Result:
+    @cache
+    def chance(law: Component) -> Chance:
+        if law.curve is not None:
+            return Chance(substitute(law.curve, {AGE: time}))
+        if law.chain is not None:
+            working = Untested(Compiled(law.chain), budget, region).point(AVAILABILITY, time).value
+            return Chance(substitute(finite(working), {TIME: time}))
+        if law.lifetime is not None:
+            return Chance(Tail.of(law.lifetime, region).at(time))
+        return Chance(exp(-(law.failure or Form.of(0)) * time))
+
+    structure, by_name = compiled.structure, compiled.diagram.by_name
+    events = [by_name[name] for name, _ in units_of(structure)]
+    chances = [
+        chance(replace(each, name="")) if each.reliability is None else Chance(each.reliability) for each in events
+    ]
+    steps: tuple[Step, ...] = (
+        Step("One pass over the decision diagram of the top event combines the independent events."),
+    )
+    if len(events) <= _MOST_LISTED and not any(each.true.atoms and compiled.is_numeric for each in chances):
+        listed = tuple((event.name, 1 - each.true) for event, each in zip(events, chances, strict=True))
+        steps = (Step("Each event has the probability:", listed), *steps)
+    return Result(combined(structure, chances, budget)[0], f"decision diagram of {len(structure.nodes):,} nodes", steps)
