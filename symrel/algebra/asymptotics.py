@@ -79,6 +79,13 @@ class Expander:
         growth = self._dominant(list(above))
         return Behaviour(growth - base, above[growth] / below[base])
 
+    def power_series(self) -> Series:
+        """The form as a series in whole powers."""
+        try:
+            return self._inner(self.form)
+        except _RamifiedError:
+            raise UndecidedError("a square root has no power series") from None
+
     def growth_sign(self, growth: Form) -> int:
         """Whether exp(growth) explodes (1), decays (-1) or is 1 (0)."""
         if not growth:

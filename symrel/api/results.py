@@ -47,6 +47,14 @@ class Result:
             raise LimitError("SymPy has no way to write this result", "Use its text, or give each parameter a value.")
         return sympy_bridge.to_float(self.value, derivation.query.digits)
 
+    @cached_property
+    def definitions(self) -> list[tuple[Any, Any]]:
+        """With `named`: the (symbol, expression) pairs that `expr` rests on, in order, as `sympy.cse` gives them."""
+        from symrel.formula.sympy_bridge import to_sympy  # SymPy is slow to load
+
+        sides = (each.children for each in self._derivation.definitions)
+        return [(to_sympy(name, {}), to_sympy(formula, self._symbols)) for name, formula in sides]
+
     @property
     def text(self) -> str:
         """The formula in the plain syntax, which reads back to the same result."""
@@ -64,7 +72,11 @@ class Result:
         derivation = self._derivation
         relation = "=" if derivation.remainder is None else "~"
         whole = equation(derivation.query.formula, derivation.expression, relation=relation)
-        return rf"$\displaystyle {latex(whole, self._notation)}$" if is_printable(whole) else None
+        return (
+            rf"$\displaystyle {latex(whole, self._notation)}$"
+            if is_printable(whole) and not derivation.definitions
+            else None
+        )
 
     def _sympy_(self) -> Any:
         return self.expr

@@ -76,6 +76,7 @@ class Subject:
         terms: int = 1,
         digits: int = 15,
         steps: bool = False,
+        named: bool = False,
         timeout: float | None = None,
     ) -> Result:
         """The exact value of a formula that may name measures and definitions, as `symrel derive` gives it."""
@@ -87,6 +88,7 @@ class Subject:
             "terms": terms,
             "digits": digits,
             "steps": steps,
+            "named": named,
         }
         study = declaring(self._study, [query])
         return self._derived(options, self._workspace if study is self._study else Workspace(study), timeout)

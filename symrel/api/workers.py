@@ -16,7 +16,7 @@ from typing import Any, TypeVar
 
 from symrel.errors import InputError, LimitError
 from symrel.model.study import Claim, Study
-from symrel.solve.elimination import Budget
+from symrel.solve.budget import Budget
 from symrel.solve.workspace import Workspace
 from symrel.verify.outcome import Outcome
 from symrel.verify.referee import Progress, advanced, checked

@@ -8,7 +8,8 @@ from enum import Enum, auto
 from functools import cache, partial
 
 from symrel.algebra.ratio import ONE, Ratio
-from symrel.build.decision import FAILED, Structure
+from symrel.build.bdd import FAILED
+from symrel.build.decision import Structure
 from symrel.build.dynamics import ACTING, Dynamics, State
 from symrel.build.groups import groups_of
 from symrel.build.markov import Markov, explored, numbered, summed

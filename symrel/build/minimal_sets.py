@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
-from symrel.build.decision import FAILED, MOST_NODES, WORKING, Structure
+from symrel.build.bdd import FAILED, WORKING, capacities, within_capacity
+from symrel.build.decision import Structure
 
 _Value = TypeVar("_Value")
 
@@ -17,17 +18,18 @@ class MinimalSets:
         from oxidd.zbdd import ZBDDManager  # slow to load
 
         self.size = len(structure.variables)
-        self.manager = ZBDDManager(MOST_NODES, 1 << (12 if self.size < 24 else 20), 1)
+        self.manager = ZBDDManager(*capacities(self.size), 1)
         self.manager.add_vars(self.size)
         singles = [self.manager.singleton(level) for level in range(self.size)]
         if not structure.is_monotone:
             structure = structure.hull(cuts)
         families: list[Any] = [self.manager.empty()] * 2
         families[FAILED if cuts else WORKING] = self.manager.base()
-        for level, failed, working in structure.nodes[2:]:
-            inside, outside = (families[failed], families[working]) if cuts else (families[working], families[failed])
-            # In a monotone function, a minimal set that works without the variable as well is minimal there too.
-            families.append(singles[level].make_node(inside - outside, outside))
+        with within_capacity(self.size):
+            for level, failed, working in structure.nodes[2:]:
+                inside, outside = (failed, working) if cuts else (working, failed)
+                # In a monotone function, a minimal set that works without the variable as well is minimal there too.
+                families.append(singles[level].make_node(families[inside] - families[outside], families[outside]))
         self.family = families[structure.root]
 
     @property

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from symrel.algebra.form import Form
 from symrel.build.compilation import state_space
-from symrel.build.decision import Structure, Unit, units_in_order
+from symrel.build.decision import Structure, Unit
 from symrel.build.dynamics import ACTING, Dynamics
 from symrel.build.groups import Group, coupled_sets, groups_of, is_lasting, queueing
 from symrel.build.phases import Phased
@@ -62,7 +62,7 @@ def independent_parts(plain: Structure) -> Parts:
     if shocks or sets:
         structure = Structure(
             diagram,
-            list(_with_shocks(_kept_together(units_in_order(diagram, plain.logic), sets), shocks)),
+            list(_with_shocks(_kept_together(plain.units, sets), shocks)),
             lambda unit: [unit, *(shock for shock in shocks if unit in shock.units)],
         )
     clusters = {name: each for names in sets for each in [_cluster(plain, structure, names)] for name in names}

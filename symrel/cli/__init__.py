@@ -51,6 +51,7 @@ def derive(
     small: Annotated[list[str] | None, typer.Option(metavar="NAME[=ORDER]", help="Expand with NAME small.")] = None,
     terms: Annotated[int, typer.Option(metavar="N", help="Non-zero orders of the expansion.")] = 1,
     digits: Annotated[int, typer.Option(metavar="N", help="Significant digits of a value.")] = 15,
+    named: Annotated[bool, typer.Option("--named", help="Name large parts, and do not multiply them out.")] = False,
     steps: Annotated[bool, typer.Option("--steps", help="Show how each result was reached.")] = False,
     latex: Annotated[bool, typer.Option("--latex", help="Print LaTeX.")] = False,
     json: Json = False,
@@ -79,7 +80,7 @@ def derive(
             queries or [],
             at or [],
             small or [],
-            {"terms": terms, "digits": digits, "steps": steps, "where": where},
+            {"terms": terms, "digits": digits, "steps": steps, "where": where, "named": named},
             style,
             timeout,
         )

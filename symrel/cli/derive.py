@@ -127,4 +127,4 @@ def _latex(derivation: Derivation, notation: Notation) -> str:
         for step in derivation.steps
         for line in (f"% {step.text}", *(latex(each, notation) for each in step.formulas))
     ]
-    return "\n".join([*lines, latex(result, notation)])
+    return "\n".join([*lines, *(latex(each, notation) for each in (*derivation.definitions, result))])

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from fractions import Fraction
-from typing import Any
+from functools import cmp_to_key
+from typing import Any, cast
 
 import sympy
+from flint import fmpz
 
 from symrel.errors import InputError
 from symrel.formula.parser import read_name
@@ -46,6 +48,7 @@ _FUNCTIONS = {
     "sqrt": sympy.sqrt,
     "tanh": sympy.tanh,
 }
+_FEW_TERMS = 20
 _NAMES = {function: name for name, function in _FUNCTIONS.items()}
 
 
@@ -61,10 +64,48 @@ def to_sympy(node: Node, symbols: Mapping[str, Any]) -> Any:
 
     def convert(node: Node) -> Any:
         if id(node) not in known:
-            known[id(node)] = _converted(node, [convert(child) for child in node.children], symbols)
+            is_long = isinstance(node, Sum) and len(node.children) > _FEW_TERMS
+            quick = _polynomial(node, convert) if is_long else None
+            known[id(node)] = _converted(node, list(map(convert, node.children)), symbols) if quick is None else quick
         return known[id(node)]
 
     return convert(node)
+
+
+def _polynomial(node: Node, convert: Callable[[Node], Any]) -> Any:
+    """A sum of unlike monomials, put straight into SymPy's own order. Its constructors take ten times as long."""
+    terms = []
+    for term in node.children:
+        sign, body = (-1, term.children[0]) if isinstance(term, Negative) else (1, term)
+        factors = body.children if isinstance(body, Product) else (body,)
+        counted = isinstance(factors[0], Number) and factors[0].text.isdigit()
+        terms.append(
+            (sign * (int(fmpz(cast(Number, factors[0]).text)) if counted else 1), list(map(convert, factors[counted:])))
+        )
+    distinct = sorted(
+        {id(each): each for _, factors in terms for each in factors}.values(), key=cmp_to_key(sympy.Basic.compare)
+    )
+    powers = [each.as_base_exp() for each in distinct]
+    if not all(base.is_Symbol and base.is_commutative and power.is_Integer for base, power in powers):
+        return None
+    ranks: dict[Any, int] = {}
+    rank = {id(each): ranks.setdefault(each, place) for place, each in enumerate(distinct)}
+    bases: dict[Any, int] = {}
+    base_of = [bases.setdefault(base, len(bases)) for base, _ in powers]
+    monomials = {tuple(sorted(rank[id(each)] for each in factors)): count for count, factors in terms if count}
+    if len(monomials) < len(terms) or any(len({base_of[k] for k in each}) < len(each) for each in monomials):
+        return None
+
+    def place(monomial: tuple[int, ...]) -> tuple[object, ...]:
+        count = monomials[monomial]
+        first = (1, monomial[0]) if count == 1 and monomial else (0, count != -1, count)
+        return len(monomial) + (count != 1 and bool(monomial)), first, monomial
+
+    def built(monomial: tuple[int, ...]) -> Any:
+        number = [sympy.Integer(monomials[monomial])] * (monomials[monomial] != 1)
+        return sympy.Mul._from_args([*number, *(distinct[k] for k in monomial)], is_commutative=True)
+
+    return sympy.Add._from_args(list(map(built, sorted(monomials, key=place))), is_commutative=True)
 
 
 def to_sets(node: Node, symbols: Mapping[str, Any]) -> Any:

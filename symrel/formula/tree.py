@@ -28,6 +28,8 @@ class Number(Node):
 
     @property
     def value(self) -> Fraction:
+        if len(self.text) < 20 and self.text.isdigit():
+            return Fraction(int(self.text))
         digits = self.text.lower().partition("e")[0].replace(".", "")
         return int(fmpz(digits)) * self.last_place  # Python's int refuses very long text
 

@@ -67,8 +67,12 @@ class Query:
     name: str = ""
     about: str = ""
     where: tuple[Statement, ...] = ()
+    named: bool = False
+    """Whether large parts are to be given names, and not multiplied out."""
 
     def __post_init__(self) -> None:
+        if self.named and self.small:
+            raise InputError("'named' and 'small' cannot stand together")
         if not 1 <= self.digits <= MOST_DIGITS:
             raise InputError(f"digits must be between 1 and {MOST_DIGITS:,}")
         if not 1 <= self.terms <= MOST_ORDERS:

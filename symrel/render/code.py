@@ -10,6 +10,7 @@ from itertools import count
 
 from symrel.errors import InputError, LimitError
 from symrel.formula.functions import bound_names, free_names
+from symrel.formula.plain import plain
 from symrel.formula.tree import (
     Call,
     Items,
@@ -111,20 +112,24 @@ def as_code(derivation: Derivation, language: str) -> str:
     if derivation.is_sets or any(isinstance(node, Text) for node in walk(formula)):
         raise InputError("only a formula can be written as code")
     writer = _Writer(target)
-    arguments = [writer.name(each) for each in sorted({use.name for use in free_names(formula)})]
+    parts = {plain(each.children[0]): each.children[1] for each in derivation.definitions}
+    used = {use.name for each in (*parts.values(), formula) for use in free_names(each)}
+    arguments = [writer.name(each) for each in sorted(used - parts.keys())]
+    steps = [f"{writer.name(name)} = {writer.text(each)}" for name, each in parts.items()]
     title = writer.name("result " + (derivation.query.name or derivation.query.text)[:40])
     if target is _SHEET:
         cell = "=" + writer.text(formula)
         if len(cell) > _LONGEST_CELL:
             raise LimitError(f"a cell holds at most {_LONGEST_CELL:,} characters", "Use --small or --at.")
-        return cell
+        return "\n".join([*(step.replace(" = ", "\t=", 1) for step in steps), f"{title}\t{cell}"]) if steps else cell
     if target is _C:
-        body, inputs = writer.text(formula), ", ".join(f"long double {each}" for each in arguments) or "void"
-        return (
-            f"#include <complex.h>\n#include <math.h>\n\ndouble {title}({inputs})\n{{\n    return creall({body});\n}}"
+        inputs = ", ".join(f"long double {each}" for each in arguments) or "void"
+        body = [*(f"    long double complex {step};" for step in steps), f"    return creall({writer.text(formula)});"]
+        return "\n".join(
+            ["#include <complex.h>", "#include <math.h>", "", f"double {title}({inputs})", "{", *body, "}"]
         )
     lines = [f"def {title}({', '.join(arguments)}):", "    with mp.workdps(100):  # such formulas cancel badly"]
-    lines += [f"        {each} = mp.mpf({each})" for each in arguments]
+    lines += [f"        {each} = mp.mpf({each})" for each in arguments] + [f"        {step}" for step in steps]
     return "\n".join(["from mpmath import mp", "", "", *lines, f"        return {writer.floats(formula)}"])
 
 

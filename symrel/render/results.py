@@ -24,6 +24,11 @@ def derivation_data(derivation: Derivation, notation: Notation) -> dict[str, Any
         "conditions": [plain(condition) for condition in derivation.conditions],
         "method": derivation.method,
     }
+    if derivation.query.named:
+        data["definitions"] = [
+            {"name": plain(each.children[0]), "expr": plain(each.children[1]), "latex": latex(each, notation)}
+            for each in derivation.definitions
+        ]
     if derivation.query.steps:
         data["steps"] = [_step_data(step) for step in derivation.steps]
     return data

@@ -19,6 +19,7 @@ _COLOURS = {Verdict.PROVED: "green", Verdict.SUPPORTED: "cyan", Verdict.UNDECIDE
 
 def derivation_text(derivation: Derivation) -> str:
     lines = [line for step in derivation.steps for line in _step_lines(step)]
+    lines += map(plain, derivation.definitions)
     sign = "~" if derivation.remainder is not None else "="
     expression = derivation.expression
     written = plain(expression)

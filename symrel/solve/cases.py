@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Generic, TypeVar
@@ -17,6 +18,8 @@ from symrel.formula.evaluation import Scope
 from symrel.formula.expression import shown
 
 _MOST_SPLITS = 5
+_LARGEST_ASKED = 200
+_MOST_CORNER_SYMBOLS = 5
 _Answer = TypeVar("_Answer")
 
 
@@ -118,8 +121,21 @@ def denominators(form: Form) -> list[Form]:
 
 
 def _vanishes_on_edge(form: Form, region: Region) -> bool:
-    closed = any(region.interval(each).includes_low or region.interval(each).high is not None for each in form.symbols)
-    return closed and not is_empty(region.where(Condition(form, "=")))
+    """Whether it may. A long polynomial that no quick test clears is not worth a question to z3."""
+    intervals = {symbol: region.interval(symbol) for symbol in form.symbols}
+    closed = {symbol: each for symbol, each in intervals.items() if each.includes_low or each.high is not None}
+    if not closed or form.size <= _LARGEST_ASKED or form.ratio is None or form.atoms:
+        return bool(closed) and not is_empty(region.where(Condition(form, "=")))
+    # If its Bernstein coefficients have one sign, it can be zero only where it is zero at a corner.
+    inside = {
+        symbol: each.low + x if each.high is None else (each.low + each.high * x) / (1 + x)
+        for symbol, each in closed.items()
+        for x in [Form.of(symbol)]
+    }
+    if len(closed) > _MOST_CORNER_SYMBOLS or not substitute(form, inside).evident_sign():
+        return True
+    ends = [[Form.of(end) for end in (each.low, each.high) if end is not None] for each in closed.values()]
+    return not all(substitute(form, dict(zip(closed, corner, strict=True))) for corner in itertools.product(*ends))
 
 
 def _solution(form: Form, region: Region) -> tuple[Symbol, Form] | None:

@@ -8,7 +8,7 @@ from symrel.algebra.ratio import ZERO, Ratio, total
 from symrel.build.lumping import lumped_for
 from symrel.build.markov import Markov, Row, indicator
 from symrel.solve import numeric
-from symrel.solve.elimination import Budget
+from symrel.solve.budget import Budget
 from symrel.solve.stationary import closed_classes, earned_until, long_run
 from symrel.solve.steps import Equations, Result, Step
 from symrel.solve.transient import TRANSFORM, in_time, transforms

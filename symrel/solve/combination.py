@@ -2,25 +2,25 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
-from typing import Any
+from typing import Any, cast
 
-from flint import arb, fmpq, fmpq_mpoly_ctx
+from flint import fmpq, fmpz
 
-from symrel.algebra.balls import certified, enclose
+from symrel.algebra.balls import certified
 from symrel.algebra.form import Form
-from symrel.algebra.generators import Symbol
-from symrel.algebra.ratio import Ratio
-from symrel.algebra.ring import ring_of
-from symrel.algebra.substitution import replace_generators
-from symrel.build.decision import Structure
-from symrel.solve.elimination import Budget, TooLargeError
+from symrel.build.decision import Module, Structure
+from symrel.solve.budget import Budget
+from symrel.solve.numbers import Balls, Circuits, Fractions, Numbers, Polynomials
 
 _MOST_EXACT_CONSTANTS = 8
 """A polynomial in more constants, such as exponentials, is of less use than a certified number."""
+_MOST_ALWAYS_EXPANDED = 8
+_Pair = tuple[Any, Any]
+"""The chance of being down, and the frequency of failing."""
 
 
 @dataclass(frozen=True)
@@ -44,54 +44,80 @@ def combined(structure: Structure, at_level: Sequence[Chance | Distribution], bu
     """The probability that the system works and, for a monotone structure, how often it fails."""
     parts = list({id(part): part for part in at_level}.values())
     forms = list({id(form): form for part in parts for form in _forms(part)}.values())
-    if len({form for form in forms if form.number is None}) > _MOST_EXACT_CONSTANTS and not any(
-        form.symbols for form in forms
-    ):
-        return tuple(certified(lambda k=k: _pass(structure, at_level, _Balls(), budget)[k]) for k in range(2))  # type: ignore[misc,return-value]
-    numbers = _Numbers(forms)
-    works, fails = _pass(structure, at_level, numbers, budget)
-    return numbers.form(works), numbers.form(fails)
+    others = dict.fromkeys(form for form in forms if form.number is None)
+    is_constant = not any(form.symbols for form in others)
+    if is_constant and len(others) > _MOST_EXACT_CONSTANTS:
+        down, fails = (certified(lambda k=k: _pass(structure, at_level, Balls())[k]) for k in range(2))  # type: ignore[misc]
+        return 1 - down, fails
+    numbers: Circuits | Polynomials | Fractions = Polynomials(list(others), budget) if others else Fractions()
+    if budget.ledger is not None and not is_constant and len(at_level) > _MOST_ALWAYS_EXPANDED:
+        numbers = Circuits(budget.ledger)
+    down, fails = map(numbers.form, _pass(structure, at_level, numbers))
+    return 1 - down, fails
 
 
-def _pass(
-    structure: Structure, at_level: Sequence[Chance | Distribution], numbers: _Numbers | _Balls, budget: Budget
-) -> tuple[Any, Any]:
-    parts = {id(part): part for part in at_level}.values()
-    flowing = any(part.flow if isinstance(part, Chance) else part.flows for part in parts)
-    chances = [(numbers[p.true], numbers[p.flow]) if isinstance(p, Chance) else None for p in at_level]
-    nodes = structure.nodes
-    needed = _needed(structure, at_level)
-    works, fails = [numbers.zero, numbers.zero + 1], [numbers.zero] * len(nodes)
-    for node in range(2, len(nodes)):
-        level, low, high = nodes[node]
-        chance, part = chances[level], at_level[level]
-        if node not in needed:
-            works.append(None)
-        elif chance is not None:
-            gap = works[high] - works[low]
-            works.append(works[low] + chance[0] * gap)
-            if flowing:
-                fails[node] = fails[low] + chance[0] * (fails[high] - fails[low]) + chance[1] * gap
+def method_of(structure: Structure, at_level: Sequence[Chance | Distribution]) -> str:
+    modules = _modules(structure, at_level)
+    size = f"{sum(len(each.nodes) - 2 for each in modules) + 2:,} nodes"
+    return f"decision diagram of {size}" + f" in {len(modules):,} modules" * (len(modules) > 1)
+
+
+def _modules(structure: Structure, at_level: Sequence[Chance | Distribution]) -> list[Module]:
+    return structure.modules if all(isinstance(each, Chance) for each in at_level) else [structure.whole]
+
+
+def _pass(structure: Structure, at_level: Sequence[Chance | Distribution], numbers: Numbers) -> _Pair:
+    """It sums the chances of being down, which are the small ones."""
+    flowing = any(
+        part.flow if isinstance(part, Chance) else part.flows for part in {id(x): x for x in at_level}.values()
+    )
+    known: list[Any] = [
+        (numbers.complement(part.true), numbers[part.flow] if part.flow else numbers.zero)
+        if isinstance(part, Chance)
+        else part
+        for part in at_level
+    ]
+    for module in _modules(structure, at_level):
+        inputs = [known[each] for each in module.inputs]
+        if isinstance(numbers, Fractions) and not flowing and all(isinstance(each, tuple) for each in inputs):
+            known.append((_in_whole_numbers(module, [chance for chance, _ in inputs]), numbers.zero))
         else:
-            assert isinstance(part, Distribution)
-            ends, weights = needed[node], defaultdict[int, Any](lambda: numbers.zero)
+            known.append(_through(module, inputs, numbers, flowing, structure))
+    return cast(_Pair, known[-1])
+
+
+def _in_whole_numbers(module: Module, chances: list[fmpq]) -> fmpq:
+    """Over one common denominator every division is exact, and no step needs a gcd."""
+    tops, bottoms = [each.p for each in chances], [each.q for each in chances]
+    down = [scale := math.prod(bottoms, start=fmpz(1)), fmpz(0)]
+    for level, low, high in module.nodes[2:]:
+        working = down[high]
+        down.append(working + (down[low] - working) * tops[level] // bottoms[level])
+    return fmpq(down[module.root], scale)
+
+
+def _through(
+    module: Module, inputs: list[_Pair | Distribution], numbers: Numbers, flowing: bool, structure: Structure
+) -> _Pair:
+    nodes, zero = module.nodes, numbers.zero
+    entered = _entered(structure, inputs) if any(isinstance(each, Distribution) for each in inputs) else None
+    down, fails = [numbers.one] + [zero] * (len(nodes) - 1), [zero] * len(nodes)
+    for node in range(2, len(nodes)) if entered is None else sorted(entered):
+        level, low, high = nodes[node]
+        if isinstance(part := inputs[level], tuple):
+            gap = down[low] - down[high]
+            down[node] = down[high] + numbers.product(part[0], gap)
+            if flowing:
+                fails[node] = fails[high] + part[0] * (fails[low] - fails[high]) + part[1] * gap
+        else:
+            assert entered is not None
+            ends, weights = entered[node], defaultdict[int, Any](lambda: zero)
             for end, probability in zip(ends, part.probabilities, strict=True):
-                weights[end] += numbers[probability]
-            works.append(sum(weight * works[end] for end, weight in weights.items()))
-            fails[node] = sum(weight * fails[end] for end, weight in weights.items()) + sum(
-                numbers[flow] * (works[ends[source]] - works[ends[target]]) for source, target, flow in part.flows
-            )
-        if (
-            isinstance(numbers, _Numbers)
-            and numbers.stand_ins
-            and works[-1] is not None
-            and len(works[-1]) > budget.terms // 10
-        ):
-            raise TooLargeError(
-                f"the expanded formula has more than {budget.terms // 10:,} terms",
-                "Give parameters values with --at, or let components share a parameter.",
-            )
-    return works[structure.root], fails[structure.root]
+                weights[end] = weights[end] + numbers[probability]
+            down[node] = sum((numbers.product(weight, down[end]) for end, weight in weights.items()), zero)
+            flows = (numbers[flow] * (down[ends[target]] - down[ends[source]]) for source, target, flow in part.flows)
+            fails[node] = sum((weight * fails[end] for end, weight in weights.items()), sum(flows, zero))
+    return down[module.root], fails[module.root]
 
 
 def _forms(part: Chance | Distribution) -> list[Form]:
@@ -100,7 +126,7 @@ def _forms(part: Chance | Distribution) -> list[Form]:
     return [*part.probabilities, *(flow for _, _, flow in part.flows)]
 
 
-def _needed(structure: Structure, at_level: Sequence[Chance | Distribution]) -> dict[int, Sequence[int]]:
+def _entered(structure: Structure, at_level: Sequence[_Pair | Distribution]) -> dict[int, Sequence[int]]:
     """The nodes at which a part is entered, each with the node to which each state of that part leads."""
     found: dict[int, Sequence[int]] = {}
     pending = [structure.root]
@@ -109,43 +135,6 @@ def _needed(structure: Structure, at_level: Sequence[Chance | Distribution]) -> 
         if node > 1 and node not in found:
             level, *children = structure.nodes[node]
             part = at_level[level]
-            found[node] = (
-                children if isinstance(part, Chance) else [structure.follow(node, each) for each in part.works]
-            )
+            found[node] = children if isinstance(part, tuple) else [structure.follow(node, each) for each in part.works]
             pending += found[node]
     return found
-
-
-class _Balls:
-    zero: Any = arb(0)
-
-    def __getitem__(self, form: Form | None) -> Any:
-        return self.zero if form is None else enclose(form).real
-
-
-class _Numbers:
-    """Fast stand-ins for forms: rational numbers as themselves, and anything else as one variable."""
-
-    def __init__(self, forms: list[Form]) -> None:
-        others = dict.fromkeys(form for form in forms if form.number is None)
-        self.stand_ins = {Symbol(f"#p{place}"): form for place, form in enumerate(others)}
-        context = fmpq_mpoly_ctx.get(("p", len(others)), "lex")
-        self.variables = dict(zip(others, context.gens(), strict=True))
-        self.zero: Any = context.constant(0) if others else fmpq(0)
-
-    def __getitem__(self, form: Form | None) -> Any:
-        number = Fraction(0) if form is None else form.number
-        if number is None:
-            assert form is not None
-            return self.variables[form]
-        return fmpq(number.numerator, number.denominator)
-
-    def form(self, value: Any) -> Form:
-        if not self.stand_ins:
-            return Form.of(Fraction(int(value.p), int(value.q)))
-        ring, scale = ring_of(self.stand_ins), fmpq(1).q
-        for coefficient in value.coeffs():
-            scale = scale.lcm(coefficient.q)
-        top = ring.context.from_dict({powers: (each * scale).p for powers, each in value.terms()})
-        polynomial = Ratio.reduced(ring, top, ring.context.constant(scale))
-        return replace_generators(Form.of(polynomial), self.stand_ins)  # type: ignore[arg-type]

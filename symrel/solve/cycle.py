@@ -15,7 +15,7 @@ from symrel.algebra.substitution import substitute
 from symrel.build.markov import Markov, Row, explored, indicator, summed
 from symrel.build.phases import Outage, Phased
 from symrel.errors import UndecidedError
-from symrel.solve.elimination import Budget, TooLargeError
+from symrel.solve.budget import Budget, TooLargeError
 from symrel.solve.schedule import Schedule
 from symrel.solve.stationary import earned_until, long_run
 from symrel.solve.transient import TIME, TRANSFORM, in_time, transforms

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -9,21 +10,23 @@ from symrel.algebra.decimals import decimal_text
 from symrel.algebra.form import Form
 from symrel.algebra.generators import Symbol
 from symrel.algebra.infinity import Infinity
-from symrel.algebra.limits import expansion
-from symrel.algebra.region import Condition
+from symrel.algebra.limits import Expansion, expansion
+from symrel.algebra.region import Condition, Region
 from symrel.algebra.signs import is_empty
 from symrel.algebra.substitution import substitute
-from symrel.errors import InputError, UndefinedError, located
+from symrel.errors import InputError, UndecidedError, UndefinedError, located
 from symrel.formula.evaluation import Scope
 from symrel.formula.expression import expressed, expressed_condition
 from symrel.formula.plain import plain
-from symrel.formula.tree import Name, Node, Power, Statement, added, call, number
+from symrel.formula.tree import Name, Node, Power, Statement, added, call, number, walk
 from symrel.formula.values import Family, Value, forms_in
 from symrel.model.study import Query
 from symrel.solve.cases import bound, by_cases, denominators, eventually, is_nameable, open_factors, restricted
+from symrel.solve.deferred import DeferringEvaluator, leading_orders
 from symrel.solve.edges import discontinuities
 from symrel.solve.explanation import Explanation, explained
-from symrel.solve.workspace import StudyEvaluator, Use, Workspace
+from symrel.solve.naming import named
+from symrel.solve.workspace import StudyEvaluator, Workspace
 
 
 @dataclass(frozen=True)
@@ -39,16 +42,27 @@ class Derivation:
     is_sets: bool = False
     leading: Derivation | None = None
     """What a report shows if this is too long."""
+    definitions: tuple[Statement, ...] = ()
+    """The named sub-expressions that the expression uses."""
 
 
 @dataclass(frozen=True)
 class _Answer:
     value: Value
     expression: Node
-    nonzero: list[Form]
-    methods: list[str]
-    uses: list[Use]
+    evaluator: StudyEvaluator
+    assumed: Sequence[Form] = ()
     remainder: Fraction | None = None
+    definitions: tuple[Statement, ...] = ()
+
+    @property
+    def symbols(self) -> set[Symbol]:
+        if not self.definitions:
+            return {symbol for form in forms_in(self.value) for symbol in form.symbols}
+        names = {
+            node.name for each in (*self.definitions, self.expression) for node in walk(each) if isinstance(node, Name)
+        }
+        return set(map(Symbol, names & self.evaluator.study.vocabulary.names))
 
 
 def derive(workspace: Workspace, query: Query) -> Derivation:
@@ -66,52 +80,77 @@ def derive(workspace: Workspace, query: Query) -> Derivation:
             scope = restricted(scope, given)
             if is_empty(scope.region):
                 raise InputError("no values of the parameters meet these conditions")
-    cases = list(by_cases(scope, lambda part: _answer(workspace, query, part, late)))
+
+    def solved(part: Scope) -> tuple[_Answer, list[Form]]:
+        answer = _named(workspace, query, part) if query.named else _answer(workspace, query, part, late)
+        return answer, _nonzero(answer, part.region)
+
+    cases = list(by_cases(scope, solved))
     if not cases:
         raise InputError("no values of the parameters make the model valid")
-    answers = [case.answer for case in cases]
+    answers = [case.answer[0] for case in cases]
+    if len(cases) > 1 and any(each.definitions for each in answers):
+        raise UndecidedError("named sub-expressions cannot be split into cases", "Choose one with --where.")
     expression = answers[0].expression
     if any(each.expression != expression for each in answers):
         branches = (
-            node for case in cases for node in (case.answer.expression, *map(expressed_condition, case.conditions))
+            node for case in cases for node in (case.answer[0].expression, *map(expressed_condition, case.conditions))
         )
         expression = call("cases", *branches)
     taken = {condition.form for case in cases for condition in case.conditions}
-    nonzero = dict.fromkeys(form for each in answers for form in each.nonzero if form not in taken)
+    nonzero = dict.fromkeys(form for case in cases for form in case.answer[1] if form not in taken)
+    methods = (method for each in answers for method in (*each.evaluator.methods, *each.evaluator.unproved))
     return Derivation(
         query,
         expression,
         _decimal(workspace, query, bindings, answers),
         (*query.where, *(expressed_condition(Condition(form, "!=")) for form in nonzero)),
-        "; ".join(dict.fromkeys(method for each in answers for method in each.methods)) or "exact algebra",
+        "; ".join(dict.fromkeys(methods)) or "exact algebra",
         answers[0].remainder,
-        tuple(explained(study, answers[0].uses)) if query.steps else (),
+        tuple(explained(study, answers[0].evaluator.uses)) if query.steps else (),
         isinstance(answers[0].value, Family),
+        definitions=answers[0].definitions,
     )
 
 
 def _answer(workspace: Workspace, query: Query, scope: Scope, late: dict[Symbol, Form]) -> _Answer:
-    evaluator = StudyEvaluator(workspace)
     small = {Symbol(name): order for name, order in query.small.items()}
+    if small and (direct := leading_orders(workspace, query.formula, scope, small, query.terms)):
+        return _in_orders(*direct, late)
+    evaluator = StudyEvaluator(workspace)
     value = eventually(scope, small, lambda part: _with_bindings(evaluator, query.formula, part))
-    assumed, methods, remainder = evaluator.assumed, evaluator.methods + evaluator.unproved, None
-    if query.small and not isinstance(value, Infinity):
-        if not isinstance(value, Form):
-            raise InputError("only a number can be expanded, and this is a list")
-        found = expansion(value, small, query.terms, scope.region)
-        orders = [substitute(term, late) for _, term in found.orders]
-        value, remainder, assumed = Form.sum(orders), found.remainder, [*assumed, *found.assumed]
-        expression = added([expressed(order) for order in orders])
-        order = Power((Name(name=workspace.study.small_name), number(remainder or 0)))
-        rest = "nothing is left out" if remainder is None else f"the remainder is O({plain(order)})"
-        methods.append(f"series expansion, in which {rest}")
-    else:
-        expression = expressed(value, Symbol(workspace.study.laplace_name))
-    divisors = [each for form in forms_in(value) for each in denominators(form) if each.ratio is not None]
-    nonzero = open_factors([*assumed, *divisors], scope.region, edges=True)
-    named = [form for form in nonzero if is_nameable(form) and (form.ratio is not None or form in assumed)]
-    named += discontinuities(evaluator.uses, scope.region)
-    return _Answer(value, expression, named, methods, evaluator.uses, remainder)
+    if not small or isinstance(value, Infinity):
+        return _Answer(value, expressed(value, Symbol(workspace.study.laplace_name)), evaluator)
+    if not isinstance(value, Form):
+        raise InputError("only a number can be expanded, and this is a list")
+    return _in_orders(expansion(value, small, query.terms, scope.region), evaluator, late)
+
+
+def _in_orders(found: Expansion, evaluator: StudyEvaluator, late: dict[Symbol, Form]) -> _Answer:
+    orders = [substitute(term, late) for _, term in found.orders]
+    order = Power((Name(name=evaluator.study.small_name), number(found.remainder or 0)))
+    rest = "nothing is left out" if found.remainder is None else f"the remainder is O({plain(order)})"
+    evaluator.note(f"series expansion, in which {rest}")
+    return _Answer(Form.sum(orders), added(list(map(expressed, orders))), evaluator, found.assumed, found.remainder)
+
+
+def _named(workspace: Workspace, query: Query, scope: Scope) -> _Answer:
+    evaluator = DeferringEvaluator(workspace)
+    value = evaluator.value(query.formula, scope)
+    definitions, expression = named(value, evaluator.ledger, workspace.study.vocabulary.names)
+    if definitions:
+        evaluator.note(f"left as {len(definitions):,} named sub-expressions")
+    return _Answer(value, expression, evaluator, list(evaluator.ledger.rates), definitions=definitions)
+
+
+def _nonzero(answer: _Answer, region: Region) -> list[Form]:
+    """What the answer takes to be non-zero, and might not be."""
+    assumed = [*answer.evaluator.assumed, *answer.assumed]
+    divisors = [each for form in forms_in(answer.value) for each in denominators(form) if each.ratio is not None]
+    nonzero = open_factors(filter(is_nameable, divisors) if answer.definitions else divisors, region, edges=True)
+    nonzero = [*open_factors(assumed, region, edges=True), *nonzero]
+    kept = [form for form in nonzero if is_nameable(form) and (form.ratio is not None or form in assumed)]
+    return kept + discontinuities(answer.evaluator.solved_uses, region)
 
 
 def _with_bindings(evaluator: StudyEvaluator, formula: Node, scope: Scope) -> Value:
@@ -125,7 +164,7 @@ def _decimal(workspace: Workspace, query: Query, bindings: dict[str, Form], answ
     value = answers[0].value
     if not isinstance(value, Form | Infinity):
         return None
-    needed = {symbol for each in answers for form in forms_in(each.value) for symbol in form.symbols}
+    needed = {symbol for each in answers for symbol in each.symbols}
     if any(symbol.name not in point or point[symbol.name].symbols for symbol in needed):
         return None
     try:

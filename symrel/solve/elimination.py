@@ -7,35 +7,28 @@ Nothing is ever subtracted, and each row is kept free of common factors, so noth
 
 from __future__ import annotations
 
-import heapq
 import math
+import time
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass
+from functools import cache
 from typing import cast
 
 from flint import fmpq_mat, fmpz_mat
 
+from symrel.algebra.circuit import NOTHING, Ledger
+from symrel.algebra.form import Form
 from symrel.algebra.ratio import Ratio, common_ring, over_common_denominator
 from symrel.algebra.ring import Polynomial, Ring, ring_of
 from symrel.build.markov import Row
-from symrel.errors import LimitError
+from symrel.solve.budget import WAYS_OUT, Budget, TooLargeError
+from symrel.solve.modular import Interpolation
+from symrel.solve.pivots import last_row, pivots
 
 _LARGEST_DENSE = 5000
+_MOST_ALWAYS_EXPANDED = 8
+_SECONDS_PER_PRODUCT = 2e-9
 _Cells = dict[int, Polynomial]
-
-
-@dataclass(frozen=True)
-class Budget:
-    """How much work a closed form may take, counted in products of two terms."""
-
-    work: float = 2e11
-    terms: int = 2_000_000
-    """An answer that may have more terms than this is given up after a small part of the work."""
-
-
-class TooLargeError(LimitError):
-    """The closed form would not fit the budget."""
 
 
 def eliminated(moves: Mapping[int, Row], rewards: Mapping[int, Row], keep: int, budget: Budget) -> tuple[Row, Row]:
@@ -43,27 +36,53 @@ def eliminated(moves: Mapping[int, Row], rewards: Mapping[int, Row], keep: int, 
 
     A move to a number that has no row is an exit, where x is 0. Reward columns are numbered apart.
     """
-    rows = {state: _joined(row, rewards.get(state, {})) for state, row in moves.items()}
+    rows = {state: _joined(state, row, rewards.get(state, {})) for state, row in moves.items()}
     ring = common_ring(value for row in rows.values() for value in row.values())
-    cells = {
-        state: dict(zip(row, over_common_denominator(list(row.values()), ring)[0], strict=True))
-        for state, row in rows.items()
-    }
-    if not ring.generators and _fills_in(cells):
-        last = _by_dense_solve(cells, keep, ring)
-    elif len(cells) > 8 and (degrees := _homogeneous_degrees(cells)):
-        last = _with_one_rate_fixed(cells, keep, ring, degrees, budget)
+    if budget.ledger is not None and ring.generators and len(rows) > _MOST_ALWAYS_EXPANDED:
+        values = _as_circuits(rows, keep, budget.ledger)
     else:
-        last = _Elimination(cells, keep, _budget_for(cells, ring, budget)).run()
-    values = {column: Ratio(ring, polynomial) for column, polynomial in last.items()}
+        values = {column: Ratio(ring, each) for column, each in _as_polynomials(rows, keep, ring, budget).items()}
     return (
         {column: value for column, value in values.items() if column >= 0},
         {~column: value for column, value in values.items() if column < 0},
     )
 
 
-def _joined(moves: Row, rewards: Row) -> Row:
-    return {**moves, **{~column: value for column, value in rewards.items()}}
+def _as_circuits(rows: Mapping[int, Row], keep: int, ledger: Ledger) -> Row:
+    form = cache(Form.of)
+    ledger.rates |= {form(rate): None for row in rows.values() for column, rate in row.items() if column >= 0}
+    circuits = {state: {column: ledger.circuit(form(x)) for column, x in row.items()} for state, row in rows.items()}
+    last, _ = last_row(circuits, pivots(rows, keep), keep, NOTHING)
+    return {column: ledger.form(each).held for column, each in last.items()}
+
+
+def _as_polynomials(rows: Mapping[int, Row], keep: int, ring: Ring, budget: Budget) -> _Cells:
+    cells = {
+        state: dict(zip(row, over_common_denominator(list(row.values()), ring)[0], strict=True))
+        for state, row in rows.items()
+    }
+    if not ring.generators and _fills_in(cells):
+        return _by_dense_solve(cells, keep, ring)
+    budget = _budget_for(cells, ring, budget)
+    if len(cells) <= _MOST_ALWAYS_EXPANDED:
+        return _Elimination(cells, budget).run(keep)
+    if degrees := _homogeneous_degrees(cells):
+        return _with_one_rate_fixed(cells, keep, ring, degrees, budget)
+    return _by_quicker_method(cells, keep, ring, budget)
+
+
+def _joined(state: int, moves: Row, rewards: Row) -> Row:
+    return {to: rate for to, rate in moves.items() if to != state} | {~column: x for column, x in rewards.items()}
+
+
+def _by_quicker_method(rows: dict[int, _Cells], keep: int, ring: Ring, budget: Budget) -> _Cells:
+    """Interpolation has a known cost. Elimination can be far quicker or far slower, so it gets a share of that."""
+    if not ring.generators or (interpolation := Interpolation(rows, keep, ring)).cost > budget.work:
+        return _Elimination(rows, budget).run(keep)
+    try:
+        return _Elimination(rows, budget, seconds=0.03 + interpolation.cost * _SECONDS_PER_PRODUCT / 8).run(keep)
+    except TooLargeError:
+        return interpolation.run()
 
 
 def _budget_for(rows: Mapping[int, _Cells], ring: Ring, budget: Budget) -> Budget:
@@ -95,25 +114,29 @@ def _with_one_rate_fixed(
         sum(value.degrees()[place] > 0 for row in rows.values() for value in row.values())
         for place in range(len(ring.generators))
     ]
-    if not any(uses):
-        return _Elimination(rows, keep, _budget_for(rows, ring, budget)).run()
+    if len(uses) < 2:
+        return _Elimination(rows, budget).run(keep)
     fixed = uses.index(max(uses))
     smaller = ring_of(each for place, each in enumerate(ring.generators) if place != fixed)
     without = {
         state: {column: smaller.adopt(value.subs({fixed: 1}), ring) for column, value in row.items()}
         for state, row in rows.items()
     }
-    last = _Elimination(without, keep, _budget_for(rows, ring, budget)).run()
+    last = _by_quicker_method(without, keep, smaller, budget)
     top = max((int(value.total_degree()) - degrees[min(column, 0)] for column, value in last.items()), default=0)
-    return {
-        column: ring.context.from_dict(
-            {
-                (*powers[:fixed], top + degrees[min(column, 0)] - sum(powers), *powers[fixed:]): each
-                for powers, each in value.terms()
-            }
-        )
-        for column, value in last.items()
-    }
+    return {column: _homogeneous(value, top + degrees[min(column, 0)], ring, fixed) for column, value in last.items()}
+
+
+def _homogeneous(value: Polynomial, degree: int, ring: Ring, fixed: int) -> Polynomial:
+    """All inside FLINT: x -> x y gives y the degree of each term, and reversing in y gives what is missing."""
+    variables = ring.context.gens()
+    marker = variables[fixed]
+    graded = value.compose(*(each * marker for each in variables if each != marker), ctx=ring.context)
+    whole, power = ring.context.constant(0), 0
+    while not graded.is_zero():
+        graded, part = divmod(graded, marker)
+        whole, power = whole + part * marker ** max(degree - power, 0), power + 1
+    return whole
 
 
 def _fills_in(rows: Mapping[int, _Cells]) -> bool:
@@ -147,42 +170,23 @@ def _by_dense_solve(rows: dict[int, _Cells], keep: int, ring: Ring) -> _Cells:
 
 
 class _Elimination:
-    def __init__(self, rows: dict[int, _Cells], keep: int, budget: Budget) -> None:
+    def __init__(self, rows: dict[int, _Cells], budget: Budget, seconds: float = math.inf) -> None:
         self.rows = rows
-        self.keep = keep
         self.allowance = budget.work
         self.most_terms = budget.terms
         self.size = len(rows)
-        self.sources: dict[int, set[int]] = defaultdict(set)
-        for state, row in rows.items():
-            row.pop(state, None)
-            for column in row:
-                self.sources[column].add(state)
+        self.deadline = time.monotonic() + seconds
 
-    def run(self) -> _Cells:
-        queue = [self._priority(state) for state in self.rows if state != self.keep]
-        heapq.heapify(queue)
-        while queue:
-            entry = heapq.heappop(queue)
-            state = -entry[1]
-            if state in self.rows and entry == self._priority(state):
-                for neighbour in self._remove(state):
-                    if neighbour != self.keep and neighbour in self.rows:
-                        heapq.heappush(queue, self._priority(neighbour))
-        return self.rows[self.keep]
+    def run(self, keep: int) -> _Cells:
+        for state, sources in pivots(self.rows, keep):
+            self._remove(state, sources)
+        return self.rows[keep]
 
-    def _priority(self, state: int) -> tuple[int, int]:
-        """Markowitz's rule, which beat ordering by terms, by degree and by depth on the benchmarks."""
-        return len(self.rows[state]) * len(self.sources[state]), -state
-
-    def _remove(self, state: int) -> set[int]:
+    def _remove(self, state: int, sources: list[int]) -> None:
         pivot = self.rows.pop(state)
         first, *others = (value for column, value in pivot.items() if column >= 0)
         leaving = sum(others, first)
         self._spend(math.inf if len(leaving) > self.most_terms else 0)
-        sources = self.sources.pop(state, set())
-        for column in pivot:
-            self.sources[column].discard(state)
         for source in sources:
             row = self.rows[source]
             entering = row.pop(state)
@@ -191,20 +195,17 @@ class _Elimination:
             self._spend(len(stay) * sum(map(len, row.values())) + len(enter) * sum(map(len, pivot.values())))
             if not stay.is_one():
                 for column in row:
-                    row[column] *= stay
+                    row[column] = row[column] * stay
             for column, value in pivot.items():
                 if column != source:
                     row[column] = row[column] + enter * value if column in row else enter * value
-                    self.sources[column].add(source)
             _make_primitive(row)
-        return {*sources, *pivot}
 
     def _spend(self, work: float) -> None:
         self.allowance -= work + 300  # a step costs about this much however small its polynomials are
-        if self.allowance < 0:
+        if self.allowance < 0 or time.monotonic() > self.deadline:
             raise TooLargeError(
-                f"the closed form for {self.size:,} states in these parameters is too large to be of use",
-                "Give parameters values with --at, or ask for leading terms with --small.",
+                f"the closed form for {self.size:,} states in these parameters is too large to be of use", WAYS_OUT
             )
 
 
@@ -216,4 +217,4 @@ def _make_primitive(row: _Cells) -> None:
             return
     if common is not None and not common.is_zero():
         for column in row:
-            row[column] /= common
+            row[column] = row[column] / common

@@ -14,11 +14,11 @@ from symrel.formula.values import finite
 from symrel.model.component import Component
 from symrel.model.diagram import Diagram
 from symrel.model.quantities import AGE
-from symrel.solve.combination import Chance, combined
+from symrel.solve.budget import Budget
+from symrel.solve.combination import Chance, combined, method_of
 from symrel.solve.compiled import AVAILABILITY, Compiled
-from symrel.solve.elimination import Budget
 from symrel.solve.steps import Result, Step
-from symrel.solve.structural import STRUCTURAL, units_of
+from symrel.solve.structural import STRUCTURAL
 from symrel.solve.tails import Tail
 from symrel.solve.transient import TIME
 from symrel.solve.untested import Untested
@@ -49,7 +49,7 @@ def top_event_absence(compiled: Compiled, time: Form, budget: Budget, region: Re
         return Chance(exp(-(law.failure or Form.of(0)) * time))
 
     structure, by_name = compiled.structure, compiled.diagram.by_name
-    events = [by_name[name] for name, _ in units_of(structure)]
+    events = [by_name[name] for name, _ in structure.units]
     chances = [
         chance(replace(each, name="")) if each.reliability is None else Chance(each.reliability) for each in events
     ]
@@ -59,4 +59,4 @@ def top_event_absence(compiled: Compiled, time: Form, budget: Budget, region: Re
     if len(events) <= _MOST_LISTED and not any(each.true.atoms and compiled.is_numeric for each in chances):
         listed = tuple((event.name, 1 - each.true) for event, each in zip(events, chances, strict=True))
         steps = (Step("Each event has the probability:", listed), *steps)
-    return Result(combined(structure, chances, budget)[0], f"decision diagram of {len(structure.nodes):,} nodes", steps)
+    return Result(combined(structure, chances, budget)[0], method_of(structure, chances), steps)

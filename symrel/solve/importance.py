@@ -20,11 +20,10 @@ from symrel.formula.values import finite
 from symrel.model.diagram import Diagram
 from symrel.model.law import Law
 from symrel.model.logic import AllOf, AnyOf, Logic, Works, replaced
+from symrel.solve.budget import Budget
 from symrel.solve.combination import Chance, combined
 from symrel.solve.compiled import Compiled
-from symrel.solve.elimination import Budget
 from symrel.solve.steps import Result
-from symrel.solve.structural import units_of
 from symrel.solve.untested import Untested
 
 IMPORTANCE = (
@@ -101,7 +100,7 @@ class Importance:
 
     def _down_by_own_cut_sets(self) -> Diagram:
         structure = self.compiled.structure
-        units = units_of(structure)
+        units = structure.units
         none: Logic = AllOf([])
         spared = MinimalSets(structure, cuts=True).folded(
             none,

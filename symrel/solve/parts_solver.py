@@ -9,8 +9,8 @@ from symrel.algebra.functions import exp
 from symrel.build.markov import Markov, indicator
 from symrel.build.parts import Cluster, Parts, Switch
 from symrel.build.shocks import Shock
-from symrel.solve.combination import Chance, Distribution, combined
-from symrel.solve.elimination import Budget
+from symrel.solve.budget import Budget
+from symrel.solve.combination import Chance, Distribution, combined, method_of
 from symrel.solve.stationary import long_run
 from symrel.solve.steps import Result, Step
 from symrel.solve.transient import in_time, transforms
@@ -47,9 +47,7 @@ def from_parts(
         named = tuple((", ".join(dict.fromkeys(names)), chance) for chance, names in chances.items())
         steps.append(Step("Each of these works, independently of the others, with probability:", named))
     steps.append(Step("One pass over the decision diagram of the structure function combines the parts."))
-    return Result(
-        value, f"decision diagram of {len(parts.structure.nodes):,} nodes over independent parts", tuple(steps)
-    )
+    return Result(value, f"{method_of(parts.structure, at_level)} over independent parts", tuple(steps))
 
 
 def switch_chance(switch: Switch, time: Form | None) -> Chance:

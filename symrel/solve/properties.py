@@ -16,8 +16,8 @@ from symrel.formula.values import finite
 from symrel.model.property import Property
 from symrel.model.quantities import symbols_in
 from symrel.solve import numeric
+from symrel.solve.budget import Budget
 from symrel.solve.chain_solver import in_the_long_run, over_time, states_of
-from symrel.solve.elimination import Budget
 from symrel.solve.stationary import closed_classes, earned_until
 from symrel.solve.steps import Result
 from symrel.solve.transient import TIME

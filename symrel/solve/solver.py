@@ -20,8 +20,8 @@ from symrel.model.diagram import Diagram
 from symrel.model.measures import Model
 from symrel.model.property import Property
 from symrel.model.renewal import Inspected, Protected
+from symrel.solve.budget import Budget, TooLargeError
 from symrel.solve.compiled import AVAILABILITY, FREQUENCY, HAZARD, Compiled, Signal
-from symrel.solve.elimination import Budget, TooLargeError
 from symrel.solve.fault_trees import check_measure, top_event_absence
 from symrel.solve.importance import IMPORTANCE, Importance
 from symrel.solve.properties import property_value

@@ -7,7 +7,8 @@ from collections.abc import Collection, Mapping, Sequence
 from symrel.algebra.ratio import ONE, ZERO, Ratio, total
 from symrel.build.lumping import lumped_for
 from symrel.build.markov import Markov, Row, numbered
-from symrel.solve.elimination import Budget, eliminated
+from symrel.solve.budget import Budget
+from symrel.solve.elimination import eliminated
 
 
 def closed_classes(chain: Markov) -> list[list[int]]:
@@ -67,12 +68,14 @@ def _from_start(moves: Mapping[int, Row], rewards: Mapping[int, Row], initial: R
 
 def _class_averages(chain: Markov, states: list[int], rewards: Sequence[Row], budget: Budget) -> list[Ratio]:
     """Reward over time in one cycle from the first state back to it."""
+    columns = {state: {k: each[state] for k, each in enumerate(rewards) if state in each} for state in states}
+    # Where the rewards are indicators of disjoint sets, the time is their sum and the rest. Then 1 - A cancels nothing.
+    is_partition = all(list(each.values()) in ([], [ONE]) for each in columns.values())
     clock = len(rewards)
-    by_state = {
-        state: {clock: ONE} | {k: each[state] for k, each in enumerate(rewards) if state in each} for state in states
-    }
+    by_state = {state: each if each and is_partition else each | {clock: ONE} for state, each in columns.items()}
     _, earned = eliminated({state: chain.rates[state] for state in states}, by_state, states[0], budget)
-    return [earned.get(column, ZERO) / earned[clock] for column in range(clock)]
+    cycle = total(earned.values()) if is_partition else earned[clock]
+    return [earned.get(column, ZERO) / cycle for column in range(clock)]
 
 
 def _reaching(chain: Markov, states: list[int], targets: list[int]) -> set[int]:

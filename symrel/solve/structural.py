@@ -11,13 +11,14 @@ from itertools import pairwise
 from symrel.algebra.form import Form
 from symrel.algebra.generators import Symbol
 from symrel.algebra.ratio import ZERO, Ratio
-from symrel.build.decision import FAILED, WORKING, Structure, Unit
+from symrel.build.bdd import FAILED, WORKING
+from symrel.build.decision import Structure
 from symrel.build.minimal_sets import MinimalSets
 from symrel.errors import InputError, LimitError
 from symrel.formula.values import Family, Value
 from symrel.model.logic import components_in
+from symrel.solve.budget import Budget
 from symrel.solve.combination import Chance, combined
-from symrel.solve.elimination import Budget
 from symrel.solve.steps import Result
 
 STRUCTURAL = (
@@ -36,7 +37,7 @@ MOST_LISTED = 100_000
 
 def structural(name: str, structure: Structure, budget: Budget) -> Result:
     how = f"decision diagram of {len(structure.nodes):,} nodes"
-    units = units_of(structure)
+    units = structure.units
     names = [structure.diagram.by_name[name].unit_names[copy] for name, copy in units]
     relevant = {level for level, _, _ in structure.nodes[2:]}
     match name:
@@ -68,10 +69,6 @@ def structural(name: str, structure: Structure, budget: Budget) -> Result:
     return Result(Family(tuple(sorted(listed, key=lambda each: (len(each), [order[name] for name in each])))), how)
 
 
-def units_of(structure: Structure) -> list[Unit]:
-    return [each for each in structure.variables if isinstance(each, tuple)]
-
-
 def _signature(structure: Structure, budget: Budget) -> Value:
     """The probability that the first, the second, ... failure among alike units is the system's."""
     if not structure.is_monotone or structure.root in (FAILED, WORKING):
@@ -89,7 +86,7 @@ def _survival_signature(structure: Structure, budget: Budget) -> Result:
     members = {kind: [name for name in kinds if kinds[name] == kind and name in used] for kind in kinds.values()}
     types = [kind for kind, names in members.items() if names]
     value = _working_shares(
-        structure, [types.index(kinds[name]) if name in used else 0 for name, _ in units_of(structure)], budget
+        structure, [types.index(kinds[name]) if name in used else 0 for name, _ in structure.units], budget
     )
     return Result(
         value, "indexed by how many work, from 0 up, of: " + "; ".join(", ".join(members[kind]) for kind in types)
@@ -99,7 +96,7 @@ def _survival_signature(structure: Structure, budget: Budget) -> Result:
 def _working_shares(structure: Structure, types: Sequence[int], budget: Budget) -> Value:
     """For each number of working units of each type, the share of such states in which the system works."""
     used = set(components_in(structure.diagram.logic))
-    counted = [kind for kind, (name, _) in zip(types, units_of(structure), strict=True) if name in used]
+    counted = [kind for kind, (name, _) in zip(types, structure.units, strict=True) if name in used]
     sizes = [counted.count(kind) for kind in range(len(set(counted)))]
     if math.prod(size + 1 for size in sizes) > MOST_LISTED:
         raise LimitError(

@@ -18,10 +18,10 @@ from symrel.errors import InputError, UndecidedError, UndefinedError
 from symrel.formula.values import finite
 from symrel.model.diagram import Diagram
 from symrel.solve import numeric
+from symrel.solve.budget import Budget
 from symrel.solve.chain_solver import states_of
 from symrel.solve.compiled import AVAILABILITY, FREQUENCY, HAZARD, Compiled, Signal
 from symrel.solve.cycle import Course, Cycle
-from symrel.solve.elimination import Budget
 from symrel.solve.schedule import Schedule
 from symrel.solve.steps import Result, Step
 from symrel.solve.tails import Tail

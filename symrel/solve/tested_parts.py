@@ -15,9 +15,9 @@ from symrel.build.markov import Row, indicator
 from symrel.build.parts import Cluster, Parts
 from symrel.build.phases import Outage, Phased, tests_of
 from symrel.formula.values import finite
+from symrel.solve.budget import Budget
 from symrel.solve.compiled import FREQUENCY, Signal
 from symrel.solve.cycle import Course, Cycle
-from symrel.solve.elimination import Budget
 from symrel.solve.parts_solver import from_parts, state_probabilities, switch_chance
 from symrel.solve.schedule import Schedule
 from symrel.solve.steps import Result, Step

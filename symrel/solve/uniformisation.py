@@ -10,7 +10,7 @@ from symrel.algebra.balls import enclose, exact
 from symrel.algebra.form import Form
 from symrel.algebra.ratio import total
 from symrel.build.markov import Markov
-from symrel.solve.elimination import TooLargeError
+from symrel.solve.budget import TooLargeError
 
 MOST_WORK = 3e8
 """Steps times transitions."""

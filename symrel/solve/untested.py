@@ -20,14 +20,16 @@ from symrel.errors import UndecidedError
 from symrel.formula.values import finite
 from symrel.model.diagram import Diagram
 from symrel.model.law import Law
+from symrel.solve.budget import Budget
 from symrel.solve.chain_solver import in_the_long_run, mean_time_to_down, over_time
 from symrel.solve.combination import Chance
 from symrel.solve.compiled import AVAILABILITY, FREQUENCY, Compiled, Signal
-from symrel.solve.elimination import Budget
 from symrel.solve.parts_solver import from_parts, state_probabilities, switch_chance
 from symrel.solve.steps import Result, Step
 from symrel.solve.tails import Tail
 from symrel.solve.transient import TIME
+
+_MOST_DEFERRED_STATES = 1 << 14
 
 
 class Untested:
@@ -100,11 +102,9 @@ class Untested:
     def mean_time(self) -> Result:
         compiled = self.compiled
         compiled.need_rates()
-        if not compiled.never_recovers or (
-            not self.aged and (compiled.diagram.standby or needs_one_chain(compiled.diagram))
-        ):
+        if not compiled.never_recovers or (not self.aged and self._prefers_chain()):
             return mean_time_to_down(compiled.phased(until_down=True).chain, self.budget)
-        tail, result = self.availability_tail()
+        tail, result = Untested(compiled, self.budget.expanded, self.region).availability_tail()
         survival = finite(result.value)
         mean: Extended
         if self.aged:
@@ -115,6 +115,13 @@ class Untested:
         shown = (("reliability", survival),) * (len(tail.terms) == 1)
         step = Step("The mean time to failure is the integral of the reliability over all time.", shown)
         return Result(mean, f"integral of the reliability, from a {result.method}", (*result.steps, step))
+
+    def _prefers_chain(self) -> bool:
+        """For the mean time without repair. The integral has no circuit, so a ledger wants the chain if it can."""
+        diagram = self.compiled.diagram
+        is_small = math.prod(each.count + 1 for each in diagram.components) <= _MOST_DEFERRED_STATES
+        is_plain = is_small and not any(each.chain for each in diagram.components)
+        return bool(diagram.standby) or needs_one_chain(diagram) or (self.budget.ledger is not None and is_plain)
 
     def _fixed(self, time: Form) -> Form | None:
         return time if self.compiled.is_numeric and not time.symbols else None

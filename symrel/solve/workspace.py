@@ -21,7 +21,7 @@ from symrel.model.measures import Measure, Model
 from symrel.model.property import Property
 from symrel.model.quantities import symbols_in, with_values
 from symrel.model.study import Definition, Study
-from symrel.solve.elimination import Budget
+from symrel.solve.budget import Budget
 from symrel.solve.solver import Solver, needs_region
 from symrel.solve.steps import Result
 from symrel.solve.transient import TIME, TRANSFORM
@@ -101,6 +101,11 @@ class StudyEvaluator(Evaluator):
         self.laplace_name = self.study.laplace_name
         self.uses: list[Use] = []
         self._defined: dict[tuple[str, int], tuple[Scope, Value]] = {}
+
+    @property
+    def solved_uses(self) -> list[Use]:
+        """The uses whose results are closed forms."""
+        return self.uses
 
     def named(self, node: Name | Call, scope: Scope) -> Value:
         if node.children[-1:] == (INFINITY,):

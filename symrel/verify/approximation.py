@@ -15,13 +15,14 @@ from symrel.algebra.substitution import substitute
 from symrel.errors import InputError, UndecidedError, UndefinedError
 from symrel.formula.evaluation import Scope
 from symrel.formula.expression import expressed
-from symrel.formula.values import extended
+from symrel.formula.values import extended, mapped
 from symrel.verify.equality import are_equal
 from symrel.verify.outcome import Finding, Verdict, Witness
 from symrel.verify.question import Question, Sides
 from symrel.verify.witness import fails, number_text
 
 _POINTS = 12
+_STEP = Symbol("#step")
 
 
 def in_regime(question: Question) -> Question:
@@ -48,7 +49,7 @@ def ratio_limit(left: Extended, right: Extended, orders: Mapping[Symbol, int], r
 def decide_approximation(question: Question, sides: Sides) -> Finding:
     """For a question that is `in_regime`."""
     left, right = extended(sides.left), extended(sides.right)
-    if are_equal(left, right, question.region):
+    if not sides.are_leading and are_equal(left, right, question.region):
         return Finding(Verdict.PROVED, "the sides are equal")
     if isinstance(left, Infinity) or isinstance(right, Infinity) or not right:
         if next(question.points(1), None) is None:
@@ -60,7 +61,8 @@ def decide_approximation(question: Question, sides: Sides) -> Finding:
         if next(question.points(1), None) is None:
             raise UndecidedError("no path of this regime meets 'where'")
         sides.evaluator.assumed.extend(found.assumed)
-        return Finding(Verdict.PROVED, "the ratio of the sides tends to 1, by series of the normal form")
+        how = "leading terms taken straight from the model" if sides.are_leading else "series of the normal form"
+        return Finding(Verdict.PROVED, f"the ratio of the sides tends to 1, by {how}")
     for point in question.points(_POINTS, left.symbols | right.symbols):
         try:
             refuted = _along(question, point, *(substitute(side, _path(question, point)) for side in (left, right)))
@@ -75,12 +77,16 @@ def tested_approximation(question: Question, count: int) -> Finding:
     """Along a few paths with numeric coefficients, for which the models have only one symbol."""
     agreeing = 0
     for point in question.points(count, {*question.symbols, *question.small}):
-        path = _path(question, point)
+        path = _path(question, point, _STEP)
         bindings = {name: substitute(value, path) for name, value in question.scope.bindings.items()}
         try:
             on_path = Scope({symbol.name: each for symbol, each in path.items()} | bindings)
-            sides = replace(question, scope=on_path, small={SMALL: 1}).sides()
-            if refuted := _along(question, point, extended(sides.left), extended(sides.right)):
+            sides = replace(question, scope=on_path, small={_STEP: 1}).sides()
+            left, right = (
+                extended(mapped(side, lambda form: substitute(form, {_STEP: Form.of(SMALL)})))
+                for side in (sides.left, sides.right)
+            )
+            if refuted := _along(question, point, left, right):
                 return refuted
         except UndefinedError:
             continue
@@ -92,8 +98,8 @@ def tested_approximation(question: Question, count: int) -> Finding:
     )
 
 
-def _path(question: Question, point: Point) -> dict[Symbol, Form]:
-    return {symbol: Form.of(SMALL) ** question.small.get(symbol, 0) * value for symbol, value in point.items()}
+def _path(question: Question, point: Point, step: Symbol = SMALL) -> dict[Symbol, Form]:
+    return {symbol: Form.of(step) ** question.small.get(symbol, 0) * value for symbol, value in point.items()}
 
 
 def _along(question: Question, point: Point, left: Extended, right: Extended) -> Finding | None:

@@ -14,9 +14,9 @@ from symrel.algebra.substitution import substitute
 from symrel.errors import InputError, LimitError, UndefinedError
 from symrel.formula.expression import expressed, expressed_condition
 from symrel.formula.values import forms_in
+from symrel.solve.budget import TooLargeError
 from symrel.solve.cases import by_cases, denominators, is_nameable, open_factors, restricted
 from symrel.solve.edges import discontinuities
-from symrel.solve.elimination import TooLargeError
 from symrel.verify.approximation import decide_approximation, in_regime, tested_approximation
 from symrel.verify.equality import are_equal, decide_equality
 from symrel.verify.inequality import decide_inequality

@@ -16,6 +16,7 @@ from symrel.formula.expression import expressed, expressed_condition
 from symrel.formula.tree import Name, Node, Statement, Sum, call, negative, number
 from symrel.formula.values import finite
 from symrel.solve.cases import by_cases
+from symrel.solve.deferred import leading_orders
 from symrel.verify import invariants
 from symrel.verify.alternatives import changed_rates, other_models
 from symrel.verify.decision import NO_REGIME
@@ -93,7 +94,11 @@ def _for_approximation(suspect: Suspect) -> Iterator[_Search]:
         return expansion(form, question.small, count, question.region).value
 
     def right_formula() -> Iterator[Remark]:
-        truth, claimed = leading(finite(suspect.true_value)), finite(suspect.claimed_value)
+        direct = leading_orders(question.workspace, suspect.truth, question.scope, question.small, 1)
+        truth, claimed = (
+            direct[0].value if direct else leading(finite(suspect.true_value)),
+            finite(suspect.claimed_value),
+        )
         yield remark("right", "In this regime, ", Statement((suspect.truth, expressed(truth)), relations=("~",)), ".")
         if claimed and (share := truth / leading(claimed)).number is not None:
             yield remark("ratio", "The true value is ", expressed(share), " times the claimed one.")

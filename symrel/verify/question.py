@@ -20,6 +20,7 @@ from symrel.formula.values import Value
 from symrel.model.quantities import symbols_in
 from symrel.model.study import Claim, Study
 from symrel.solve.cases import bound, eventually, restricted
+from symrel.solve.deferred import leading_orders
 from symrel.solve.workspace import StudyEvaluator, Workspace
 
 _TRIES = 600
@@ -30,6 +31,8 @@ class Sides:
     left: Value
     right: Value
     evaluator: StudyEvaluator
+    are_leading: bool = False
+    """Whether a side is only its leading term."""
 
 
 @dataclass(frozen=True)
@@ -54,13 +57,20 @@ class Question:
         return Statement((self.left, self.right), relations=(self.relation,))
 
     def sides(self) -> Sides:
-        evaluator = StudyEvaluator(self.workspace)
+        evaluator, small = StudyEvaluator(self.workspace), self.small if self.relation == "~" else {}
+        leading = {}
+        for side in (self.left, self.right) if small else ():
+            if direct := leading_orders(self.workspace, side, self.scope, small, 1):
+                leading[side] = direct[0].value
+                evaluator.assumed += [*direct[0].assumed, *direct[1].assumed]
+                evaluator.unproved += direct[1].unproved
+                evaluator.uses += direct[1].solved_uses
         left, right = eventually(
             self.scope,
-            self.small if self.relation == "~" else {},
-            lambda scope: [evaluator.value(side, scope) for side in (self.left, self.right)],
+            small,
+            lambda scope: [leading.get(side) or evaluator.value(side, scope) for side in (self.left, self.right)],
         )
-        return Sides(left, right, evaluator)
+        return Sides(left, right, evaluator, bool(leading))
 
     def within(self, scope: Scope) -> Question:
         return replace(self, scope=scope)

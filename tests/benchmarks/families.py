@@ -1,5 +1,8 @@
 """Families of models whose size can be turned up."""
 
+import itertools
+import random
+
 
 def priority(count):
     """Unlike components in parallel, with one crew that serves the first failed one."""
@@ -11,3 +14,75 @@ def pools(count):
     """Two pools of identical components in parallel, with one crew."""
     components = {name: {"failure": f"l{name}", "repair": "m", "count": count} for name in "ab"}
     return {"structure": "atleast(1, a, b)", "components": components, "crews": 1}
+
+
+def voting(need, count, crews):
+    components = {"u": {"failure": "l", "repair": "m", "count": count}}
+    return {"structure": f"atleast({need}, u)", "components": components, "crews": crews}
+
+
+def standby(count):
+    """Warm spares behind a switch that may fail, with one crew."""
+    return {
+        "structure": "atleast(1, u)",
+        "components": {"u": {"failure": "l", "repair": "m", "count": count}},
+        "standby": [{"members": ["u"], "dormancy": "d", "switch": "c"}],
+        "crews": 1,
+    }
+
+
+def unrepaired(count):
+    """A majority of unlike components, whose reliability is a sum of exponentials."""
+    components = {f"C{k}": {"failure": f"l{k}"} for k in range(count)}
+    return {"structure": f"atleast({count // 2 + 1}, {', '.join(components)})", "components": components}
+
+
+def birth_death(states):
+    moves = [move for k in range(states - 1) for move in ([k, k + 1, "l"], [k + 1, k, "m"])]
+    return {"transitions": moves, "initial": 0, "down": [states - 1]}
+
+
+def series_parallel(blocks, reliability=lambda place: "p"):
+    """Redundant pairs in series."""
+    return {
+        "structure": " & ".join(f"(B{k} | B{k + 1})" for k in range(0, blocks, 2)),
+        "components": {f"B{k}": {"reliability": reliability(k)} for k in range(blocks)},
+    }
+
+
+def grid(side):
+    """A square of side x side nodes, joined corner to corner, with its links in no helpful order."""
+    cells = list(itertools.product(range(side), repeat=2))
+    ends = [(f"{x}_{y}", f"{x + a}_{y + 1 - a}") for x, y in cells for a in (0, 1) if max(x + a, y + 1 - a) < side]
+    random.Random(0).shuffle(ends)
+    return {
+        "links": [[*pair, f"L{k}"] for k, pair in enumerate(ends)],
+        "terminals": ["0_0", f"{side - 1}_{side - 1}"],
+        "components": {f"L{k}": {"reliability": "p"} for k in range(len(ends))},
+    }
+
+
+def cold_spares(count):
+    """Unlike units used one after another, so that the reliability has one exponential for each."""
+    return {"transitions": [[k, k + 1, f"l{k}"] for k in range(count)], "initial": 0, "down": [count]}
+
+
+def tandem(places, rates=("", "", "")):
+    """Two queues in a row, in the PRISM language. It is down when both are full."""
+    constants = "".join(
+        f"const double {name}{value and ' = '}{value};\n" for name, value in zip("abc", rates, strict=True)
+    )
+    return f"""ctmc
+{constants}
+module first
+    x : [0..{places}];
+    [] x < {places} -> a : (x' = x + 1);
+    [pass] x > 0 -> b : (x' = x - 1);
+endmodule
+module second
+    y : [0..{places}];
+    [pass] y < {places} -> 1 : (y' = y + 1);
+    [] y > 0 -> c : (y' = y - 1);
+endmodule
+label "down" = x = {places} & y = {places};
+"""

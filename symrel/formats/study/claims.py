@@ -18,7 +18,7 @@ from symrel.model.study import VERDICTS, Claim, Query, Study, Trial
 
 HIGHEST_ORDER = 100
 _KEYS = ("id", "says", "from", "small", "where", "at", "expect", "about")
-_QUERY_KEYS = ("query", "id", "at", "where", "small", "terms", "digits", "steps", "about")
+_QUERY_KEYS = ("query", "id", "at", "where", "small", "terms", "digits", "steps", "about", "named")
 
 
 def read_claim(data: Any, study: Study, default_id: str, folder: Path, symbols: dict[str, Any]) -> Claim:
@@ -65,6 +65,7 @@ def read_query(data: Any, study: Study, symbols: dict[str, Any]) -> Query:
         name=table.get("id", label) or "",
         about=table.get("about", text) or "",
         where=table.get("where", one_or_more(formulas.statement)) or (),
+        named=bool(table.get("named", flag)),
         **counts,
     )
 

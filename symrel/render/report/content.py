@@ -164,6 +164,9 @@ def _derivation(study: Study, derivation: Derivation, seen: list[ChainView | Non
             yield from (block for name, value in step.values for block in (paragraph(f"{name}:"), Display(value)))
         elif step.values:
             yield Table(("Of", "Value"), tuple(((name,), (value,)) for name, value in step.values))
+    if derivation.definitions:
+        yield paragraph("Each of these names uses only earlier ones:")
+        yield from map(Display, derivation.definitions)
     setting = _setting(study, query.at, query.small, query.where)
     yield paragraph("The result", *setting, " is:" if derivation.remainder is None else " is, to the order shown:")
     relation = "=" if derivation.remainder is None else "~"

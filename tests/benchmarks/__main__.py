@@ -1,0 +1,172 @@
+"""symrel beside its peers: `python -m tests.benchmarks [PART ...] [--corpus FOLDER]` prints Markdown tables.
+
+It fails if two answers differ. A missed target is marked, and is no failure, because machines are noisy.
+"""
+
+import argparse
+import math
+import shutil
+import statistics
+import sys
+import tempfile
+from pathlib import Path
+
+from tests.benchmarks import contestants as by
+from tests.benchmarks import families as family
+from tests.benchmarks.running import command, timed
+from tests.conftest import PUMPS, ROOT
+
+PEER_SECONDS = 25
+OWN_SECONDS = 120
+CHAINS = [  # the work, the model, the measure, how symrel answers, and the target in units of S
+    ("priority-3", family.priority(3), "mttf", by.as_sympy, None),
+    ("pools-4", family.pools(4), "mttf", by.as_sympy, 1 / 100),
+    ("priority-4", family.priority(4), "mttf", by.as_sympy, 1 / 50),
+    ("pools-7", family.pools(7), "mttf", by.as_sympy, 1 / 5),
+    ("priority-5, in FLINT", family.priority(5), "mttf", by.in_flint, 1.5),
+    ("priority-5, named parts", family.priority(5), "mttf", by.as_names, 1 / 10),
+    ("pools-10", family.pools(10), "mttf", by.as_sympy, 5),
+    ("50 of 100, 3 crews", family.voting(50, 100, 3), "unavailability", by.as_sympy, 1 / 10),
+    ("12 in standby", family.standby(12), "mttf", by.as_sympy, None),
+    ("7 cold spares", family.cold_spares(7), "reliability", by.as_sympy, None),
+    ("PRISM tandem-5", family.tandem(5), "mttf", by.as_sympy, None),
+    ("PRISM tandem-30, numbers", family.tandem(30, ("4", "3", "2")), "mttf", by.as_sympy, None),
+    ("Birth–death, 1,000 states", family.birth_death(1000), "mttf", by.as_sympy, None),
+]
+differences = []
+
+
+def row(*cells):
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def head(*cells):
+    print()
+    row(*cells)
+    print("|---" * len(cells) + "|")
+
+
+def figure(number):
+    return f"{number:.2g}" if number < 10 else f"{number:,.0f}"
+
+
+def seconds(run):
+    return "–" if run is None else f"{'> ' * run.is_cut_off}{figure(run.seconds)}"
+
+
+def against(run, allowed):
+    if allowed is None:
+        return "–"
+    return f"{figure(allowed)}, {'met' if run.seconds <= allowed and not run.is_cut_off else 'MISSED'}"
+
+
+def compare(work, ours, wanted, digits=9):
+    if not ours.is_cut_off and not math.isclose(ours.answer, wanted, rel_tol=10**-digits):
+        differences.append(f"{work}: {ours.answer} and {wanted}")
+
+
+def prism_text(model):
+    return model if isinstance(model, str) else by.system_of(model).to_prism()
+
+
+def chains(unit):
+    head("Work", "symrel, s", "MB", "Target, s", "Storm, s", "Ratio", "SymPy, s")
+    tried = []
+    for work, model, measure, answer, target in CHAINS:
+        ours, storm, stock = timed(answer, model, measure, limit=OWN_SECONDS), None, None
+        if model not in tried:
+            tried.append(model)
+            if measure in by.PROPERTIES:
+                storm = unit if work == "pools-4" else timed(by.storm, prism_text(model), measure, limit=PEER_SECONDS)
+            stock = timed(by.stock_sympy, model, measure, limit=PEER_SECONDS)
+        finished = [run for run in (storm, stock) if run and not run.is_cut_off]
+        for run in finished or [timed(by.at_point, model, measure, limit=OWN_SECONDS)]:
+            compare(work, ours, run.answer, digits=5 if work.endswith("numbers") else 9)
+        ratio = f"{'> ' * storm.is_cut_off}{figure(storm.seconds / ours.seconds)}" if storm else "–"
+        allowed = target and target * unit.seconds
+        row(
+            f"{work}: {measure}",
+            seconds(ours),
+            figure(ours.megabytes),
+            against(ours, allowed),
+            seconds(storm),
+            ratio,
+            seconds(stock),
+        )
+
+
+def large(unit):
+    head("Work", "symrel, s", "MB", "Target, s")
+    term = timed(by.leading_term, family.priority(10), "unavailability", limit=OWN_SECONDS)
+    compare("leading term", term, 1, digits=6)
+    refutation = timed(by.verdict, family.priority(10), "mttf = m^9/(l0*l1*l2*l3*l4*l5*l6*l7*l8*l9)", limit=OWN_SECONDS)
+    differences.extend([f"the wrong MTTF is {refutation.answer}"] * (refutation.answer != "refuted"))
+    grid = timed(by.as_sympy, family.grid(8), "reliability", limit=OWN_SECONDS)
+    compare("grid", grid, timed(by.at_point, family.grid(8), "reliability", limit=OWN_SECONDS).answer)
+    for work, run in (
+        ("priority-10: leading term of the unavailability", term),
+        ("priority-10: refuting a wrong MTTF", refutation),
+        ("8 × 8 grid: reliability polynomial", grid),
+    ):
+        row(work, seconds(run), figure(run.megabytes), against(run, unit.seconds))
+
+
+def commands(unit):
+    head("Whole process", "Time, s", "MB", "Target, s")
+    symrel = Path(sys.executable).with_name("symrel")
+    base = timed(command, sys.executable, "-c", "import sympy", limit=OWN_SECONDS)
+    row('`python -c "import sympy"`', seconds(base), figure(base.megabytes), "–")
+    with tempfile.TemporaryDirectory() as folder:
+        (pumps := Path(folder, "pumps.toml")).write_text(PUMPS)
+        for words, allowed in (
+            (["--help"], base.seconds / 2),
+            (["derive", pumps], 2 * base.seconds),
+            (["check", ROOT / "derivations"], 3 * unit.seconds),
+        ):
+            run = timed(command, symrel, *words, limit=10 * OWN_SECONDS)
+            row(
+                f"`symrel {' '.join(Path(each).name for each in words)}`",
+                seconds(run),
+                figure(run.megabytes),
+                against(run, allowed),
+            )
+
+
+def trees(corpus):
+    if corpus is None or not shutil.which("scram"):
+        print("\nThe fault trees need --corpus, and scram.")
+        return
+    head("Tree", "symrel, s", "MB", "SCRAM, s", "symrel / SCRAM")
+    ratios = []
+    for path in sorted(Path(corpus, "openpsa", "aralia").glob("*.xml")):
+        ours, peer = (
+            timed(by.top_probability, path, limit=OWN_SECONDS),
+            timed(by.scram, path, OWN_SECONDS, limit=OWN_SECONDS),
+        )
+        if not peer.is_cut_off:
+            compare(path.stem, ours, peer.answer, digits=5)
+        ratio = ours.seconds / peer.seconds
+        ratios += [ratio] * (not (ours.is_cut_off and peer.is_cut_off))
+        row(path.stem, seconds(ours), figure(ours.megabytes), seconds(peer), figure(ratio))
+    row(f"Geometric mean of {len(ratios)}", "", "", "", figure(statistics.geometric_mean(ratios)))
+
+
+def main():
+    parts = {each.__name__: each for each in (chains, large, commands, trees)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(parts))
+    parser.add_argument("--corpus", metavar="FOLDER")
+    options = parser.parse_args()
+    wanted, unit = options.parts or list(parts), None
+    if unknown := set(wanted) - parts.keys():
+        parser.error(f"there is no part '{min(unknown)}'")
+    if wanted != ["trees"]:
+        unit = timed(by.storm, prism_text(family.pools(4)), "mttf", limit=OWN_SECONDS)
+        print(f"S, Storm's time for pools-4, is {seconds(unit)} s.")
+    for name in wanted:
+        parts[name](options.corpus if name == "trees" else unit)
+    sys.exit("\n".join(f"Answers differ: {each}" for each in differences) or 0)
+
+
+if __name__ == "__main__":
+    main()

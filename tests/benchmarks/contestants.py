@@ -1,0 +1,148 @@
+"""The same questions for symrel and for its peers. Each answer is a value at the parameters 2, 3, 4, ..."""
+
+import re
+import tempfile
+from fractions import Fraction
+from pathlib import Path
+
+import symrel
+from tests.benchmarks.running import command, load_symrel
+
+PROPERTIES = {"mttf": 'T=? [F "down"]', "unavailability": 'LRA=? ["down"]'}
+
+
+def point(names):
+    """Probabilities, which are called p, c and d here, get the inverse."""
+    return {name: Fraction(1, k) if name in "pcd" else Fraction(k) for k, name in enumerate(sorted(names), 2)}
+
+
+def value_of(expression):
+    import sympy
+
+    values = point({symbol.name for symbol in expression.free_symbols})
+    return float(expression.xreplace({each: sympy.Rational(values[each.name]) for each in expression.free_symbols}))
+
+
+def system_of(model):
+    if not isinstance(model, str):
+        return symrel.System(**model)
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "model.sm").write_text(model)
+        return symrel.load(Path(folder, "model.sm")).models["model"]
+
+
+def as_sympy(clock, model, measure):
+    load_symrel()
+    with clock:
+        expression = getattr(system_of(model), measure)()
+    return value_of(expression)
+
+
+def in_flint(clock, model, measure):
+    from symrel.algebra.region import value_at
+    from symrel.formula.evaluation import Scope
+
+    load_symrel()
+    with clock:
+        form = system_of(model)._workspace.solver("system", Scope()).measure(measure).value
+    values = point({symbol.name for symbol in form.symbols})
+    return float(value_at(form, {symbol: values[symbol.name] for symbol in form.symbols}).number)
+
+
+def as_names(clock, model, measure):
+    import sympy
+
+    load_symrel()
+    with clock:
+        result = system_of(model).derive(measure, named=True)
+    known = {symbol: sympy.Rational(value) for symbol, value in _point_of(model).items()}
+    for name, formula in result.definitions:
+        known[name] = formula.xreplace(known)
+    return float(result.expr.xreplace(known))
+
+
+def at_point(clock, model, measure):
+    """symrel with numbers put in first, which takes other methods. It stands in where no peer finishes."""
+    load_symrel()
+    with clock:
+        return float(system_of(model).derive(measure, at={each.name: x for each, x in _point_of(model).items()}).value)
+
+
+def leading_term(clock, model, measure):
+    """The answer is its ratio to the exact value where the rates of failure are tiny."""
+    load_symrel()
+    rates = [each["failure"] for each in model["components"].values()]
+    with clock:
+        term = system_of(model).derive(measure, small=rates).expr
+    values = {each: Fraction(1, 10**10) if each.name in rates else 1 for each in term.free_symbols}
+    return float(term.subs(values)) / float(system_of(model).derive(measure, at=values).value)
+
+
+def verdict(clock, model, claim):
+    load_symrel()
+    with clock:
+        return symrel.check(system_of(model), claim).verdict
+
+
+def top_probability(clock, path):
+    load_symrel()
+    with clock:
+        return float(symrel.load(path).derive("unreliability").value)
+
+
+def scram(clock, path, limit):
+    report = command(clock, "scram", "--bdd", "--probability", "true", "-l", "1", path, limit=limit)
+    return float(re.search(r'<sum-of-products[^>]* probability="([^"]+)"', report)[1])
+
+
+def storm(clock, text, measure):
+    import stormpy
+    import sympy
+
+    with tempfile.NamedTemporaryFile("w", suffix=".sm") as file:
+        print(text, file=file, flush=True)
+        with clock:
+            program = stormpy.parse_prism_program(file.name, prism_compatibility=True)
+            properties = stormpy.parse_properties(PROPERTIES[measure], program)
+            build = (
+                stormpy.build_model[stormpy.RationalFunction]
+                if program.has_undefined_constants
+                else stormpy.build_model
+            )
+            model = build(program, properties)
+            answer = stormpy.model_checking(model, properties[0], only_initial_states=True)[model.initial_states[0]]
+    return value_of(sympy.sympify(str(answer)))
+
+
+def stock_sympy(clock, model, measure):
+    """DomainMatrix for rational measures, which is SymPy's quickest way; Matrix.exp for the reliability."""
+    import sympy
+    from sympy.polys.matrices import DomainMatrix
+
+    system = system_of(model)
+    generator = system.generator()
+    down = {int(each) for each in re.findall(r"state=(\d+)", re.search('label "down".*', system.to_prism())[0])}
+    up = [state for state in range(generator.rows) if state not in down]
+    with clock:
+        if measure == "reliability":
+            answer = sum((generator[up, up] * sympy.Symbol("t", positive=True)).exp()[0, :])
+        else:
+            left, right = -generator[up, up], sympy.ones(len(up), 1)
+            if measure == "unavailability":
+                left, right = (
+                    generator.T[:-1, :].col_join(sympy.ones(1, generator.rows)),
+                    sympy.eye(generator.rows)[:, -1],
+                )
+            left, right = DomainMatrix.from_Matrix(left).unify(DomainMatrix.from_Matrix(right))
+            solved = left.to_field().lu_solve(right.to_field()).to_Matrix()
+            answer = solved[0] if measure == "mttf" else sum(solved[state] for state in down)
+    return value_of(answer)
+
+
+def _point_of(model):
+    import sympy
+
+    from symrel.model.quantities import symbols_in
+
+    names = {each.name for each in symbols_in(next(iter(system_of(model)._study.models.values())))}
+    return {sympy.Symbol(name, positive=True): value for name, value in point(names).items()}

@@ -1,0 +1,75 @@
+"""Timing one piece of work in a fresh process, so that caches are cold and peak memory is its own."""
+
+import importlib
+import multiprocessing
+import os
+import resource
+import subprocess
+import sys
+import time
+from dataclasses import dataclass
+
+from pebble import ProcessExpired, ProcessPool
+
+LIBRARIES = ("numpy", "networkx", "oxidd.bdd", "oxidd.zbdd", "defusedxml.ElementTree", "lark", "z3")
+SHORT = 1.0
+"""Work that takes fewer seconds than this is run three times, and the best counts."""
+
+
+@dataclass(frozen=True)
+class Run:
+    seconds: float
+    megabytes: float = 0
+    answer: object = None
+    is_cut_off: bool = False
+
+
+class Clock:
+    """Work starts and stops it around the part that counts."""
+
+    def __enter__(self):
+        self.start = time.perf_counter()
+
+    def __exit__(self, *error):
+        self.seconds = time.perf_counter() - self.start
+        self.megabytes = (
+            max(resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)) / 1024
+        )
+
+
+def timed(work, *arguments, limit):
+    """`work(clock, *arguments)` gives the answer."""
+    runs = [_once(work, arguments, limit)]
+    while runs[0].seconds < SHORT and len(runs) < 3:
+        runs.append(_once(work, arguments, limit))
+    return min(runs, key=lambda run: run.seconds)
+
+
+def command(clock, *words, limit=None):
+    with clock:
+        return subprocess.run(words, capture_output=True, text=True, check=True, timeout=limit).stdout
+
+
+def load_symrel():
+    """Imports are start-up, which is measured apart."""
+    for name in (*LIBRARIES, "symrel.api.system", "symrel.formats.openpsa.trees", "symrel.formats.prism.catalogue"):
+        importlib.import_module(name)
+    importlib.import_module("symrel").System(
+        structure="A", components={"A": {"failure": "x", "repair": "y"}}
+    ).availability()
+
+
+def _once(work, arguments, limit):
+    with ProcessPool(1, context=multiprocessing.get_context("spawn")) as pool:
+        try:
+            return pool.schedule(_measured, [work, arguments], timeout=limit + 2).result()
+        except (TimeoutError, ProcessExpired, subprocess.TimeoutExpired):
+            return Run(limit, is_cut_off=True)
+
+
+def _measured(work, arguments):
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # Storm prints warnings there
+    sys.set_int_max_str_digits(0)
+    clock = Clock()
+    answer = work(clock, *arguments)
+    return Run(clock.seconds, clock.megabytes, answer)
