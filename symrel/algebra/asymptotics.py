@@ -21,9 +21,9 @@ from symrel.algebra.signs import SignNeededError, is_real, quick_sign, real_part
 from symrel.algebra.stability import is_stable
 from symrel.algebra.substitution import substitute
 from symrel.errors import UndecidedError, UndefinedError
+from symrel.limits import MOST_SERIES_TERMS
 
 SMALL = Symbol("#small")
-MOST_TERMS = 128
 _MOST_RAMIFICATION = 8
 _Answer = TypeVar("_Answer")
 
@@ -43,7 +43,7 @@ class _RamifiedError(Exception):
 def with_enough_terms(form: Form, region: Region, use: Callable[[Expander], _Answer], length: int = 2) -> _Answer:
     """Call `use` on ever longer expansions of `form` in `SMALL`, until one is long enough."""
     ramification = 1
-    while length <= MOST_TERMS and ramification <= _MOST_RAMIFICATION:
+    while length <= MOST_SERIES_TERMS and ramification <= _MOST_RAMIFICATION:
         try:
             return use(Expander(form, region, length, ramification))
         except TooFewTermsError:
@@ -51,7 +51,7 @@ def with_enough_terms(form: Form, region: Region, use: Callable[[Expander], _Ans
         except _RamifiedError:
             form = substitute(form, {SMALL: Form.of(SMALL) ** 2})
             ramification *= 2
-    raise UndecidedError(f"the first {MOST_TERMS} terms of the expansion do not settle it")
+    raise UndecidedError(f"the first {MOST_SERIES_TERMS} terms of the expansion do not settle it")
 
 
 class Expander:

@@ -11,10 +11,7 @@ from symrel.algebra.form import Form
 from symrel.algebra.generators import Atom, Kind
 from symrel.algebra.ratio import ONE, Ratio, total
 from symrel.errors import LimitError, UndefinedError
-
-LARGEST_POWER = 100_000
-LARGEST_EXPANSION = 2_000_000
-"""Terms, or bits of a number, that a power may be expected to have."""
+from symrel.limits import LARGEST_EXPANSION, LARGEST_POWER
 
 IMAGINARY_UNIT = Atom(Kind.SQRT, (Form.of(-1),))
 

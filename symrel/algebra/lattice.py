@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping
+from functools import cached_property
 
 from symrel.algebra.generators import Symbol
-from symrel.algebra.ratio import Ratio, common_ring, over_common_denominator, total
+from symrel.algebra.ratio import Ratio, common_ring, over_common_denominator
 from symrel.algebra.ring import Polynomial, ring_of
 
 Terms = dict[Ratio, Ratio]
@@ -24,14 +25,16 @@ class Lattice:
         monomials = sorted({monomial for vector in vectors for monomial in vector}, reverse=True)
         units = [math.gcd(*(int(vector.get(monomial, 0)) for vector in vectors)) for monomial in monomials]
         self.variables = [Symbol(f"#y{place}") for place in range(len(monomials))]
-        self.rates = [
-            Ratio.reduced(ring, ring.context.from_dict({monomial: unit}), bottom)
-            for monomial, unit in zip(monomials, units, strict=True)
-        ]
+        self._units, self._ring, self._bottom = dict(zip(monomials, units, strict=True)), ring, bottom
         self.powers = {
             exponent: [-int(vector.get(each, 0)) // unit for each, unit in zip(monomials, units, strict=True)]
             for exponent, vector in zip(listed, vectors, strict=True)
         }
+
+    @cached_property
+    def rates(self) -> list[Ratio]:
+        count = len(self.variables)
+        return [self._exponent(tuple(-(place == each) for each in range(count))) for place in range(count)]
 
     @property
     def degree(self) -> int:
@@ -60,7 +63,8 @@ class Lattice:
 
     def terms(self, polynomial: Ratio) -> Terms:
         """The way back from `ratio`, for a polynomial in the variables."""
-        return {
-            -total(rate * power for rate, power in zip(self.rates, powers, strict=True)): coefficient
-            for powers, coefficient in polynomial.collect(self.variables).items()
-        }
+        return {self._exponent(powers): each for powers, each in polynomial.collect(self.variables).items()}
+
+    def _exponent(self, powers: tuple[int, ...]) -> Ratio:
+        terms = {monomial: -unit * k for (monomial, unit), k in zip(self._units.items(), powers, strict=True) if k}
+        return Ratio.reduced(self._ring, self._ring.context.from_dict(terms), self._bottom)

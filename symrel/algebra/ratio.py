@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import lru_cache
@@ -10,7 +9,7 @@ from functools import lru_cache
 from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
 from symrel.algebra.generators import Generator, Symbol
-from symrel.algebra.ring import Polynomial, Ring, joint_ring, ring_of
+from symrel.algebra.ring import Polynomial, Ring, by_powers, joint_ring, ring_of
 from symrel.errors import UndefinedError
 
 Monomial = tuple[tuple[Generator, int], ...]
@@ -41,6 +40,13 @@ class Ratio:
         self.top = top
         self.bottom: Polynomial = bottom
         self._text = ""
+
+    @staticmethod
+    def _as_given(ring: Ring, top: Polynomial, bottom: Polynomial) -> Ratio:
+        """For parts that are known to be in normal form, and to use every generator."""
+        ratio = Ratio.__new__(Ratio)
+        ratio.ring, ratio.top, ratio.bottom, ratio._text = ring, top, bottom, ""
+        return ratio
 
     @staticmethod
     def reduced(ring: Ring, top: Polynomial, bottom: Polynomial) -> Ratio:
@@ -109,7 +115,7 @@ class Ratio:
         return (ring, *self.inside(ring), *other.inside(ring))
 
     def __neg__(self) -> Ratio:
-        return Ratio(self.ring, -self.top, self.bottom)
+        return Ratio._as_given(self.ring, -self.top, self.bottom)
 
     def __add__(self, other: Ratio | Fraction | int) -> Ratio:
         other = Ratio.of(other)
@@ -118,6 +124,8 @@ class Ratio:
         ring, a, b, c, d = self._paired(other)
         if b.is_one() and d.is_one():
             return Ratio(ring, a + c, b)
+        if b == d:
+            return Ratio.reduced(ring, a + c, b)
         shared = b.gcd(d)
         b, d = b / shared, d / shared
         top = a * d + c * b
@@ -136,11 +144,17 @@ class Ratio:
         other = Ratio.of(other)
         if self is ONE or other is ONE:
             return other if self is ONE else self
+        if not (self and other):
+            return ZERO
         ring, a, b, c, d = self._paired(other)
         if b.is_one() and d.is_one():
-            return Ratio(ring, a * c, b)
+            return Ratio._as_given(ring, a * c, b)
         first, second = a.gcd(d), c.gcd(b)
-        return Ratio(ring, (a / first) * (c / second), (b / second) * (d / first))
+        if not first.is_one():
+            a, d = a / first, d / first
+        if not second.is_one():
+            c, b = c / second, b / second
+        return (Ratio._as_given if first.is_constant() and second.is_constant() else Ratio)(ring, a * c, b * d)
 
     __rmul__ = __mul__
 
@@ -173,14 +187,15 @@ class Ratio:
 
     def collect(self, generators: Sequence[Generator]) -> dict[tuple[int, ...], Ratio]:
         """Coefficients by the powers of `generators`, none of which the denominator may hold."""
-        places = [self.ring.position.get(generator) for generator in generators]
-        dropped = set(places)
-        groups: dict[tuple[int, ...], _Terms] = defaultdict(dict)
-        for powers, coefficient in _plain_terms(self.top).items():
-            rest = tuple(0 if place in dropped else power for place, power in enumerate(powers))
-            groups[tuple(0 if place is None else powers[place] for place in places)][rest] = coefficient
-        build = self.ring.context.from_dict
-        return {key: Ratio.reduced(self.ring, build(terms), self.bottom) for key, terms in groups.items()}
+        groups = {tuple[int, ...](): self.top} if self else {}
+        for generator in generators:
+            place = self.ring.position.get(generator)
+            groups = {
+                (*key, power): part
+                for key, polynomial in groups.items()
+                for power, part in ([(0, polynomial)] if place is None else by_powers(polynomial, place))
+            }
+        return {key: Ratio.reduced(self.ring, part, self.bottom) for key, part in groups.items()}
 
     def coefficients(self, generator: Generator) -> list[Ratio]:
         """Coefficients of a polynomial in `generator`, lowest power first."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 
 from flint import fmpz_mpoly, fmpz_mpoly_ctx
@@ -31,6 +31,21 @@ class Ring:
         if polynomial.is_constant():
             return self.context.constant(polynomial.leading_coefficient())
         return polynomial.project_to_context(self.context, mapping=_shared_places(source, self))
+
+
+def by_powers(polynomial: Polynomial, place: int) -> Iterator[tuple[int, Polynomial]]:
+    """The non-zero coefficient of each power of one variable, highest first. Halving keeps the work inside FLINT."""
+    variable, pending = polynomial.context().gen(place), [(0, polynomial, int(polynomial.degrees()[place]))]
+    while pending:
+        shift, part, degree = pending.pop()
+        if part.is_zero():
+            continue
+        if degree == 0:
+            yield shift, part
+        else:
+            half = (degree + 1) // 2
+            high, low = divmod(part, variable**half)
+            pending += [(shift, low, half - 1), (shift + half, high, degree - half)]
 
 
 def ring_of(generators: Iterable[Generator]) -> Ring:

@@ -9,6 +9,7 @@ import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 
+from symrel.api.signals import tidy_exit
 from symrel.errors import InputError, LimitError, located
 
 MARK = "Written by symrel; it is replaced on the next run."
@@ -31,6 +32,7 @@ def tex_engine() -> str:
     return engine
 
 
+@tidy_exit()
 def compiled(source: bytes, engine: str) -> bytes:
     with tempfile.TemporaryDirectory() as folder:
         (Path(folder) / "report.tex").write_bytes(source)
@@ -50,6 +52,7 @@ def compiled(source: bytes, engine: str) -> bytes:
         return (Path(folder) / "report.pdf").read_bytes() + f"% {MARK}\n".encode()
 
 
+@tidy_exit()
 def publish(folder: Path, files: Mapping[str, bytes]) -> None:
     """All files are written under other names first, so a failure leaves the old ones whole."""
     staged: dict[Path, Path] = {}

@@ -7,6 +7,8 @@ from __future__ import annotations
 
 import os
 import pickle
+import signal
+import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
@@ -14,16 +16,19 @@ from contextlib import contextmanager
 from functools import lru_cache
 from typing import Any, TypeVar
 
+from symrel.api.signals import tidy_exit
 from symrel.errors import InputError, LimitError
+from symrel.limits import MOST_TERMS_FOR_A_CLAIM
 from symrel.model.study import Claim, Study
-from symrel.solve.budget import Budget
+from symrel.solve.budget import WAYS_OUT, Budget
 from symrel.solve.workspace import Workspace
 from symrel.verify.outcome import Outcome
 from symrel.verify.referee import Progress, advanced, checked
 
-CHECKING = Budget(work=2e9, terms=100_000)
+CHECKING = Budget(work=2e9, terms=MOST_TERMS_FOR_A_CLAIM)
 """A claim can still be tested at points, so it gives up on a closed form sooner than a query does."""
 
+_SET_PARENT_DEATH_SIGNAL = 1
 _Task = TypeVar("_Task")
 _Answer = TypeVar("_Answer")
 _Submit = Callable[[Callable[..., Any], tuple[Any, ...], float | None], "Future[tuple[Any, float]]"]
@@ -111,12 +116,21 @@ def _cores() -> int:
 def _pool(tasks: int) -> Iterator[_Submit]:
     from pebble import ProcessPool  # slow to load
 
-    pool = ProcessPool(max_workers=max(1, min(tasks, _cores(), 8)))
-    try:
-        yield lambda function, arguments, timeout: pool.schedule(function, list(arguments), timeout=timeout)
-    finally:
-        pool.stop()
-        pool.join()
+    pool = ProcessPool(max_workers=max(1, min(tasks, _cores(), 8)), initializer=_tie_to_parent)
+    with tidy_exit():
+        try:
+            yield lambda function, arguments, timeout: pool.schedule(function, list(arguments), timeout=timeout)
+        finally:
+            pool.stop()
+            pool.join()
+
+
+def _tie_to_parent() -> None:
+    """Where the system can, it ends a worker whose parent is killed outright."""
+    if sys.platform == "linux":
+        import ctypes
+
+        ctypes.CDLL(None).prctl(_SET_PARENT_DEATH_SIGNAL, signal.SIGKILL)
 
 
 def _result(future: Future[tuple[Any, float]], timeout: float) -> tuple[Any, float]:
@@ -125,10 +139,7 @@ def _result(future: Future[tuple[Any, float]], timeout: float) -> tuple[Any, flo
     try:
         return future.result()
     except TimeoutError:
-        raise LimitError(
-            f"the time limit of {timeout:g} s was reached",
-            "Raise --timeout, give parameters values with --at, or ask for leading terms with --small.",
-        ) from None
+        raise LimitError(f"the time limit of {timeout:g} s was reached", f"Raise --timeout. {WAYS_OUT}") from None
     except (ProcessExpired, MemoryError):
         raise LimitError("the worker ran out of memory", "Give parameters values with --at.") from None
 

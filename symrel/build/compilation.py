@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Callable, Collection, Mapping
 from enum import Enum, auto
@@ -12,9 +13,10 @@ from symrel.build.bdd import FAILED
 from symrel.build.decision import Structure
 from symrel.build.dynamics import ACTING, Dynamics, State
 from symrel.build.groups import groups_of
-from symrel.build.markov import Markov, explored, numbered, summed
+from symrel.build.markov import Markov, check_states, explored, numbered, summed
 from symrel.build.phases import NONE_OUT, PROOF, Outage, Phased, Test, tests_of
 from symrel.errors import UndecidedError
+from symrel.limits import MOST_STATE_ENTRIES, MOST_STATES
 from symrel.model.component import Mode
 
 _END: State = ()
@@ -33,6 +35,7 @@ class Goal(Enum):
 
 def state_space(dynamics: Dynamics) -> tuple[list[State], Phased]:
     """Every state that the units can reach, and their chain, in which no state counts as down yet."""
+    check_states(_fewest_states(dynamics))
     return _explored(dynamics, dynamics.initial(), {NONE_OUT: dynamics.moves}, _jumps(dynamics), "")
 
 
@@ -48,6 +51,8 @@ def whole_chain(
         and (structure.diagram.demand.changes_states or structure.diagram.demand.plant == "off")
     ):
         raise UndecidedError("symrel has no exact method for 'test_duration' with a demand that has more than a 'rate'")
+    if goal is Goal.FAILURE and not structure.diagram.demand:
+        check_states(_fewest_working_states(dynamics, structure) if until_down else _fewest_states(dynamics))
     jumps = {test: system.with_end(jump, test) for test, jump in _jumps(dynamics).items()}
     initial = dynamics.initial() if len(outages) > 1 else system.merged(dynamics.initial(), NONE_OUT)
     moves: dict[Outage, _Moves] = {outage: partial(system.moves, outage=outage) for outage in outages}
@@ -142,6 +147,20 @@ class _System:
         return structure.follow(structure.root, works) != FAILED
 
 
+def _fewest_states(dynamics: Dynamics) -> int:
+    """A lower bound, by which a hopeless chain is refused before it is explored."""
+    return math.prod(len(group.units) + 1 for group in dynamics.freely_failing)
+
+
+def _fewest_working_states(dynamics: Dynamics, structure: Structure) -> int:
+    """One state stands for at most a central binomial coefficient of each group's combinations."""
+    sizes = [len(group.units) for group in dynamics.freely_failing]
+    if _fewest_states(dynamics) <= MOST_STATES or sum(sizes) < len(structure.variables) or not structure.is_monotone:
+        return 1
+    working = int(structure.function.sat_count(len(structure.variables)))
+    return working // math.prod(math.comb(size, size // 2) for size in sizes)
+
+
 def _jumps(dynamics: Dynamics) -> dict[Test, _Jump]:
     own = {name for group in dynamics.groups for name in group.names}
     return {
@@ -167,8 +186,9 @@ def _explored(
             found |= rows[outage].setdefault(state, of(state))
         return found
 
+    most = min(MOST_STATES, MOST_STATE_ENTRIES // max(len(dynamics.groups), 1))
     states = sorted(
-        explored(dict.fromkeys([*initial, *also]), successors),
+        explored(dict.fromkeys([*initial, *also]), successors, most),
         key=lambda state: (state == _END, dynamics.failed(state)),
     )
     number = {state: place for place, state in enumerate(states)}

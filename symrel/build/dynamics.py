@@ -65,6 +65,15 @@ class Dynamics:
         self._waiting = {place for places, _ in self._standby for place in places}
         self._times = cache(Ratio.__mul__)
 
+    @property
+    def freely_failing(self) -> list[Group]:
+        """The groups in which any number of units can fail, whatever the others do."""
+        return [
+            group
+            for place, group in enumerate(self.groups)
+            if place not in self._waiting and self._failure[place].keys() - {Mode.TRIPPED, Mode.UNCOVERED}
+        ]
+
     def initial(self) -> dict[State, Ratio]:
         """Components with a plain probability are drawn now: first their shocks, and then each unit."""
         diagram, struck = self.diagram, {frozenset[Unit](): ONE}

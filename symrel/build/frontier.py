@@ -9,9 +9,9 @@ from __future__ import annotations
 from typing import Any
 
 from symrel.errors import LimitError
+from symrel.limits import MOST_FRONTIER_STATES
 from symrel.model.logic import Links
 
-MOST_FRONTIER_STATES = 5_000_000
 _CUT, _JOINED = -1, -2
 
 _State = tuple[int, ...]

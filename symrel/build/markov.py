@@ -8,9 +8,8 @@ from typing import TypeVar
 
 from symrel.algebra.ratio import ONE, ZERO, Ratio, total
 from symrel.errors import LimitError
+from symrel.limits import MOST_STATES
 from symrel.model.chain import Chain
-
-MOST_STATES = 200_000
 
 Row = dict[int, Ratio]
 """Non-zero values by state."""
@@ -69,7 +68,7 @@ def summed(entries: Iterable[tuple[_State, Ratio]]) -> dict[_State, Ratio]:
 
 
 def explored(
-    initial: Iterable[_State], successors: Callable[[_State], Mapping[_State, Ratio]]
+    initial: Iterable[_State], successors: Callable[[_State], Mapping[_State, Ratio]], most: int = MOST_STATES
 ) -> dict[_State, Mapping[_State, Ratio]]:
     """Every state that can be reached, breadth first, with its successors."""
     order = list(initial)
@@ -78,12 +77,17 @@ def explored(
         found[state] = successors(state)
         order += [each for each in found[state] if each not in seen]
         seen.update(found[state])
-        if len(order) > MOST_STATES:
-            raise LimitError(
-                f"the chain has more than {MOST_STATES:,} states",
-                "Give identical components a 'count', or drop the option that couples them, such as 'crews'.",
-            )
+        check_states(len(order), most)
     return found
+
+
+def check_states(count: int, most: int = MOST_STATES) -> None:
+    if count > most:
+        raise LimitError(
+            f"the chain has more than {most:,} states",
+            "Give identical components a 'count', or drop the option that couples them, such as 'crews'."
+            " symrel simulate needs no chain.",
+        )
 
 
 def numbered(row: Mapping[_State, Ratio], number: Mapping[_State, int]) -> Row:

@@ -10,11 +10,10 @@ from dataclasses import dataclass
 from symrel.algebra.form import Form
 from symrel.build.decision import Unit
 from symrel.errors import LimitError
+from symrel.limits import MOST_GRADED_UNITS
 from symrel.model.component import Component, Mode
 from symrel.model.diagram import Diagram
 from symrel.model.options import CommonCause
-
-_MOST_GRADED_UNITS = 12
 
 
 @dataclass(frozen=True)
@@ -67,8 +66,8 @@ def units_of(diagram: Diagram, cause: CommonCause) -> list[Unit]:
 def shocks_of(diagram: Diagram, place: int) -> Iterator[Shock]:
     cause = diagram.common_cause[place]
     units = units_of(diagram, cause)
-    if (cause.mgl or cause.alpha) and len(units) > _MOST_GRADED_UNITS:
-        raise LimitError(f"'mgl' and 'alpha' take at most {_MOST_GRADED_UNITS} units that are never repaired")
+    if (cause.mgl or cause.alpha) and len(units) > MOST_GRADED_UNITS:
+        raise LimitError(f"'mgl' and 'alpha' take at most {MOST_GRADED_UNITS} units that are never repaired")
     for count, strength in strengths(diagram, cause).items():
         yield from (Shock(place, frozenset(each), strength) for each in itertools.combinations(units, count))
 

@@ -1,5 +1,6 @@
 """The `symrel` command: its options and its exit codes. The work is loaded only once it is asked for."""
 
+import gc
 import os
 import signal
 import sys
@@ -188,7 +189,8 @@ def export(
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are small, and the cores go to workers
     sys.set_int_max_str_digits(0)
-    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+    gc.set_threshold(100_000)  # the work makes millions of objects and hardly a cycle
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Python's own handler would wait for FLINT to return
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")

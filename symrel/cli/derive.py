@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 import re
-import signal
 import sys
 from collections.abc import Collection
 from pathlib import Path
@@ -41,8 +40,6 @@ def run(
     style: str,
     timeout: float | None,
 ) -> int:
-    if timeout is None:
-        signal.signal(signal.SIGINT, signal.SIG_DFL)  # Python's own handler would wait for FLINT to return
     options |= {
         "at": pairs("--at", at),
         "small": {name: _order(order) for name, order in pairs("--small", small, "1").items()},

@@ -7,8 +7,8 @@ import unicodedata
 from pathlib import Path
 
 from symrel.errors import InputError
+from symrel.limits import LARGEST_FILE
 
-LARGEST_FILE = 50_000_000
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from symrel.errors import InputError, suggest
 from symrel.formats.files import read_text
+from symrel.limits import MOST_MACRO_EXPANSIONS
 
-_MOST_EXPANSIONS = 5000
 _ENVIRONMENT = re.compile(
     r"\\begin\s*\{((?:equation|align|flalign|gather|multline|eqnarray|displaymath)\*?)\}(.*?)\\end\s*\{\1\}|(?<!\\)\\\[(.*?)\\\]",
     re.DOTALL,
@@ -88,7 +88,7 @@ def _expanded(text: str, macros: dict[str, tuple[int, str] | None]) -> str:
             place = match.end()
             continue
         macro, end, steps = macros[match[1]], match.end(), steps + 1
-        if macro is None or steps > _MOST_EXPANSIONS or len(text) > 1_000_000:
+        if macro is None or steps > MOST_MACRO_EXPANSIONS or len(text) > 1_000_000:
             raise InputError(
                 f"the macro \\{match[1]} is not a simple one", "Macros may not recurse or take optional arguments."
             )

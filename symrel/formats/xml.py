@@ -10,8 +10,7 @@ from typing import Any
 
 from symrel.errors import InputError, SymrelError
 from symrel.formats.files import read_text
-
-DEEPEST = 150
+from symrel.limits import DEEPEST_MARKUP
 
 
 @dataclass(eq=False, slots=True)
@@ -56,8 +55,8 @@ def read_xml(path: Path) -> Element:
         def start(self, tag: str, attributes: dict[str, str]) -> None:
             stack[-1].children.append(Element(tag, attributes, path, parser.parser.CurrentLineNumber))
             stack.append(stack[-1].children[-1])
-            if len(stack) > DEEPEST:
-                raise stack[-1].error(f"elements nest more than {DEEPEST} deep")
+            if len(stack) > DEEPEST_MARKUP:
+                raise stack[-1].error(f"elements nest more than {DEEPEST_MARKUP} deep")
 
         def end(self, tag: str) -> None:
             stack.pop()

@@ -29,8 +29,7 @@ from symrel.formula import values
 from symrel.formula.functions import USAGE, bound_names
 from symrel.formula.tree import Call, Items, Name, Negative, Node, Number, Power, Product, Quotient, Statement, Sum
 from symrel.formula.values import Value, extended, finite
-
-MOST_SUMMANDS = 100_000
+from symrel.limits import MOST_SUMMANDS
 
 _ELEMENTARY: dict[str, Callable[..., Form]] = {
     "binomial": functions.binomial,

@@ -9,9 +9,9 @@ from symrel.formula.functions import USAGE
 from symrel.formula.names import NameReader
 from symrel.formula.pieces import CLOSERS, Piece, cut
 from symrel.formula.vocabulary import GREEK_NAMES, FormulaError, Vocabulary
+from symrel.limits import LARGEST_DECIMAL_EXPONENT
 
 _NUMBER = re.compile(r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
-_LARGEST_DECIMAL_EXPONENT = 5000
 _SIMPLE = {
     **dict.fromkeys(("=", "~", "<", "<=", ">", ">=", "!="), "RELATION"),
     "+": "SIGN",
@@ -172,8 +172,8 @@ class _Lexer:
         if not match:
             raise self._fail(f"'{self._text(place)}' has no meaning here", place)
         exponent = match[0].lower().partition("e")[2]
-        if len(exponent) > 6 or abs(int(exponent or 0)) > _LARGEST_DECIMAL_EXPONENT:
-            raise self._fail(f"a decimal exponent may be at most {_LARGEST_DECIMAL_EXPONENT}", place)
+        if len(exponent) > 6 or abs(int(exponent or 0)) > LARGEST_DECIMAL_EXPONENT:
+            raise self._fail(f"a decimal exponent may be at most {LARGEST_DECIMAL_EXPONENT}", place)
         self._emit("NUMBER", place, match[0])
         return place + (1 if self.pieces[place].word else match.end())
 

@@ -10,7 +10,7 @@ import lark
 from symrel.errors import InputError, suggest
 from symrel.formula import lexer
 from symrel.formula.functions import USAGE, free_names, is_well_formed
-from symrel.formula.pieces import DEEPEST_NESTING, is_latex
+from symrel.formula.pieces import is_latex
 from symrel.formula.plain import plain
 from symrel.formula.tree import (
     Arrow,
@@ -30,8 +30,7 @@ from symrel.formula.tree import (
     walk,
 )
 from symrel.formula.vocabulary import OPEN, FormulaError, Vocabulary
-
-LONGEST_FORMULA = 2_000_000
+from symrel.limits import DEEPEST_BRACKETS, LONGEST_FORMULA
 
 _GRAMMAR = """
 start: sum (RELATION sum)*
@@ -153,7 +152,7 @@ def _wanted(expected: set[str]) -> str:
 
 def _check(statement: Statement, vocabulary: Vocabulary) -> None:
     level: list[Node] = [statement]
-    for _ in range(3 * DEEPEST_NESTING):
+    for _ in range(3 * DEEPEST_BRACKETS):
         level = [child for node in level for child in node.children]
     if level:
         raise FormulaError("the formula nests too deeply", level[0].column, "Name its parts under [define].")

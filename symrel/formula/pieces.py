@@ -11,8 +11,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from symrel.formula.vocabulary import GREEK, GREEK_NAMES, FormulaError
-
-DEEPEST_NESTING = 60
+from symrel.limits import DEEPEST_BRACKETS
 
 
 class Piece(NamedTuple):
@@ -118,8 +117,8 @@ def partners(pieces: list[Piece]) -> dict[int, int]:
     for place, piece in enumerate(pieces):
         if piece.text in CLOSERS:
             opened.append(place)
-            if len(opened) > DEEPEST_NESTING:
-                raise FormulaError(f"brackets nest more than {DEEPEST_NESTING} deep", piece.column)
+            if len(opened) > DEEPEST_BRACKETS:
+                raise FormulaError(f"brackets nest more than {DEEPEST_BRACKETS} deep", piece.column)
         elif piece.text in CLOSERS.values():
             if not opened or CLOSERS[pieces[opened[-1]].text] != piece.text:
                 wanted = f"Close the '{pieces[opened[-1]].text}' first." if opened else "Remove it, or open it."

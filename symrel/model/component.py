@@ -7,11 +7,11 @@ from enum import IntEnum
 
 from symrel.algebra.form import Form
 from symrel.errors import InputError
+from symrel.limits import MOST_COPIES
 from symrel.model.chain import Chain
 from symrel.model.law import Law
 from symrel.model.quantities import CHANCE, CURVE, DURATION, RATE, SPAN, check_quantities
 
-MOST_COPIES = 10_000
 _NEEDING_A_LIFE = ("repair", "test_interval", "diagnostic_coverage", "repair_after_test", "coverage", "safe_failure")
 FROM_FILES_ONLY = ("curve", "chain")
 _NEEDING_TESTS = ("test_offset", "test_coverage", "test_duration")

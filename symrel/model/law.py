@@ -11,6 +11,7 @@ from symrel.algebra.limits import limit_along
 from symrel.algebra.region import Condition, Region
 from symrel.algebra.signs import SignNeededError, quick_sign
 from symrel.errors import InputError, UndecidedError
+from symrel.limits import MOST_STAGES
 from symrel.model.quantities import AGE, CURVE, DURATION, PURE, RATE, SPAN, check_quantities
 
 LAWS = {
@@ -21,7 +22,6 @@ LAWS = {
     "fixed": ("time",),
     "given": ("cdf",),
 }
-_MOST_STAGES = 200
 
 
 @dataclass(frozen=True)
@@ -42,8 +42,8 @@ class Law:
             raise InputError(f"the {self.kind} law takes " + " and ".join(f"'{key}'" for key in LAWS[self.kind]))
         if any(each is not None and not each for each in (self.rate, self.shape)):
             raise InputError("a law's rate and shape must be above 0")
-        if self.kind == "erlang" and not 1 <= (self["shape"].integer or 0) <= _MOST_STAGES:
-            raise InputError(f"the shape of an Erlang law is a whole number from 1 to {_MOST_STAGES}")
+        if self.kind == "erlang" and not 1 <= (self["shape"].integer or 0) <= MOST_STAGES:
+            raise InputError(f"the shape of an Erlang law is a whole number from 1 to {MOST_STAGES}")
         if self.kind == "uniform" and quick_sign(self["high"] - self["low"], Region()) in (0, -1):
             raise InputError("'high' must be above 'low'")
         if self.cdf is not None:

@@ -6,12 +6,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from symrel.errors import InputError, LimitError
+from symrel.limits import MOST_COMPONENTS
 from symrel.model.component import Component
 from symrel.model.diagram import Diagram
 from symrel.model.logic import Logic, Works, replaced
 from symrel.model.options import CommonCause, Standby
-
-MOST_COMPONENTS = 100_000
 
 
 @dataclass(frozen=True)

@@ -13,15 +13,13 @@ from symrel.errors import InputError
 from symrel.formula.functions import free_names
 from symrel.formula.tree import Call, Name, Node, Statement, walk
 from symrel.formula.vocabulary import Vocabulary
+from symrel.limits import MOST_DIGITS, MOST_ORDERS, MOST_RUNS
 from symrel.model.diagram import Diagram
 from symrel.model.domain import probability_bounds, validity
 from symrel.model.measures import MEASURES, Measure, Model, suitable_measures
 from symrel.model.quantities import symbols_in
 
 VERDICTS = ("proved", "refuted", "supported", "undecided")
-MOST_DIGITS = 10_000
-MOST_ORDERS = 50
-MOST_RUNS = 10_000_000
 
 
 @dataclass(frozen=True)

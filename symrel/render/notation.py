@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from functools import cached_property
 
 from symrel.formula.names import spelling_units
 from symrel.formula.vocabulary import GREEK, GREEK_NAMES
@@ -20,19 +21,22 @@ class Notation:
 
     def __init__(self, study: Study | None = None) -> None:
         self.study = study or Study()
-        self.spellings: dict[str, str] = {}
         self.functions = study.vocabulary.callables if study else frozenset()
-        if study is None:
-            return
+        self._given = study
+
+    @cached_property
+    def spellings(self) -> dict[str, str]:
+        if (study := self._given) is None:
+            return {}
         own = study.vocabulary.spellings
-        self.spellings = {
+        spellings = {
             name: "".join(f"\\{GREEK[c]} " if c in GREEK else c for c in latex).strip() for name, latex in own.items()
         }
-        taken = set(map(spelling_units, self.spellings.values()))
+        taken = set(map(spelling_units, spellings.values()))
 
         def assign(name: str, latex: str) -> None:
             units = spelling_units(latex) if re.fullmatch(r"[\w.]+", name, re.ASCII) else (name,)
-            self.spellings[name] = _word(name, "mathit") if units in taken else latex
+            spellings[name] = _word(name, "mathit") if units in taken else latex
             taken.add(units)
 
         others = (
@@ -48,10 +52,11 @@ class Notation:
             if "." not in name:
                 assign(name, measure.latex)
             elif len(study.models) == 1 and measure.name in study.measures:
-                self.spellings[name] = self.spellings[measure.name]
+                spellings[name] = spellings[measure.name]
             else:
                 base, _, script = measure.latex.partition("_")
                 assign(name, f"{base}_{{{script + ',' if script else ''}{_word(model, 'mathrm')}}}")
+        return spellings
 
     def __getitem__(self, name: str) -> str:
         return self.spellings.get(name) or default_latex(name)

@@ -10,6 +10,7 @@ from itertools import chain, islice, pairwise
 from random import Random
 
 from symrel.errors import InputError, LimitError, suggest
+from symrel.limits import MOST_EVENTS
 from symrel.model.chain import Chain
 from symrel.model.diagram import Diagram
 from symrel.model.law import Law
@@ -23,7 +24,6 @@ from symrel.simulate.renewals import Subsystem, protected_run
 from symrel.simulate.timetable import Timetable
 
 CONFIDENCE = 0.95
-MOST_EVENTS = 1_000_000
 _FEW = 30
 _Test = Callable[[Moment], bool]
 _CONDITIONS: dict[str, _Test] = {

@@ -19,7 +19,7 @@ from flint import fmpq_mat, fmpz_mat
 from symrel.algebra.circuit import NOTHING, Ledger
 from symrel.algebra.form import Form
 from symrel.algebra.ratio import Ratio, common_ring, over_common_denominator
-from symrel.algebra.ring import Polynomial, Ring, ring_of
+from symrel.algebra.ring import Polynomial, Ring, by_powers, ring_of
 from symrel.build.markov import Row
 from symrel.solve.budget import WAYS_OUT, Budget, TooLargeError
 from symrel.solve.modular import Interpolation
@@ -132,11 +132,7 @@ def _homogeneous(value: Polynomial, degree: int, ring: Ring, fixed: int) -> Poly
     variables = ring.context.gens()
     marker = variables[fixed]
     graded = value.compose(*(each * marker for each in variables if each != marker), ctx=ring.context)
-    whole, power = ring.context.constant(0), 0
-    while not graded.is_zero():
-        graded, part = divmod(graded, marker)
-        whole, power = whole + part * marker ** max(degree - power, 0), power + 1
-    return whole
+    return sum((part * marker ** (degree - power) for power, part in by_powers(graded, fixed)), marker * 0)
 
 
 def _fills_in(rows: Mapping[int, _Cells]) -> bool:

@@ -52,9 +52,11 @@ class Interpolation:
             state: {column: arb(sum(map(abs, value.coeffs()))) for column, value in row.items()}
             for state, row in self.rows.items()
         }
+        # Each term takes one cell from each row. That bound serves where the balls of a long chain grow too wide.
+        rough = math.prod((sum(row.values(), arb(1)) for row in rows.values()), start=arb(1))
         last, leavings = last_row(rows, self.steps, self.keep, arb(0))
-        size = math.prod(leavings, start=sum(last.values(), arb(1))).upper()
-        mantissa, exponent = size.man_exp()
+        close = math.prod(leavings, start=sum(last.values(), arb(1)))
+        mantissa, exponent = (close if close < rough else rough).upper().man_exp()
         return int(mantissa.bit_length() + exponent)
 
     @cached_property

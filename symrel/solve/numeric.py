@@ -12,11 +12,11 @@ from symrel.algebra.infinity import Extended, Infinity
 from symrel.algebra.ratio import Ratio
 from symrel.build.markov import Markov, Row
 from symrel.errors import UndecidedError
+from symrel.limits import LARGEST_DENSE
 from symrel.solve import uniformisation
 from symrel.solve.cycle import Course
 from symrel.solve.stationary import closed_classes
 
-LARGEST_DENSE = 250
 METHOD = "a certified number, from matrix exponentials in ball arithmetic"
 
 

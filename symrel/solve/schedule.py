@@ -15,8 +15,7 @@ from symrel.algebra.staircase import floor_in
 from symrel.build.phases import PROOF, Outage, Test
 from symrel.errors import LimitError, UndecidedError
 from symrel.formula.expression import shown
-
-MOST_TESTS = 2000
+from symrel.limits import MOST_TESTS
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from symrel.build.compilation import Goal
 from symrel.build.markov import Markov
 from symrel.errors import InputError, LimitError, UndefinedError
 from symrel.formula.values import extended, finite
+from symrel.limits import LARGEST_GENERATOR
 from symrel.model.chain import Chain, Transition
 from symrel.model.diagram import Diagram
 from symrel.model.measures import Model
@@ -32,7 +33,6 @@ from symrel.solve.tested import Tested
 from symrel.solve.transient import TIME
 from symrel.solve.untested import Untested
 
-LARGEST_GENERATOR = 1000
 _SYNONYMS = {"pfd_avg": "unavailability", "pfh": "frequency"}
 _OTHER_GOALS = {
     "spurious_probability": (Goal.SPURIOUS_TRIP, "unavailability"),

@@ -16,6 +16,7 @@ from symrel.build.decision import Structure
 from symrel.build.minimal_sets import MinimalSets
 from symrel.errors import InputError, LimitError
 from symrel.formula.values import Family, Value
+from symrel.limits import MOST_LISTED
 from symrel.model.logic import components_in
 from symrel.solve.budget import Budget
 from symrel.solve.combination import Chance, combined
@@ -32,7 +33,6 @@ STRUCTURAL = (
     "coherent",
     "irrelevant",
 )
-MOST_LISTED = 100_000
 
 
 def structural(name: str, structure: Structure, budget: Budget) -> Result:

@@ -16,6 +16,7 @@ from symrel.build.parts import Cluster
 from symrel.build.phases import Outage, Phased, tests_of
 from symrel.errors import InputError, UndecidedError, UndefinedError
 from symrel.formula.values import finite
+from symrel.limits import LARGEST_DENSE
 from symrel.model.diagram import Diagram
 from symrel.solve import numeric
 from symrel.solve.budget import Budget
@@ -154,8 +155,8 @@ class Tested:
         is_hard = any(_is_hard(self._parts.cycle(each).course) for each in clusters if each.jumps)
         return (
             not is_hard
-            or self._parts.joint_size > 20 * numeric.LARGEST_DENSE
-            or len(compiled.phased(False, self._outages).chain) > numeric.LARGEST_DENSE
+            or self._parts.joint_size > 20 * LARGEST_DENSE
+            or len(compiled.phased(False, self._outages).chain) > LARGEST_DENSE
         )
 
     @cached_property
@@ -170,7 +171,7 @@ class Tested:
     def _solver(self, until_down: bool, time: Form | None) -> Cycle | numeric.NumericCycle:
         cycle = self._cycle(self.compiled.phased(until_down, self._outages))
         course = cycle.course
-        if not self.compiled.is_numeric or (time is not None and time.symbols) or course.size > numeric.LARGEST_DENSE:
+        if not self.compiled.is_numeric or (time is not None and time.symbols) or course.size > LARGEST_DENSE:
             return cycle
         is_late = time is not None and len(course.outline) > 1 and (cycle.schedule.place(time)[0].integer or 0) > 3
         return numeric.NumericCycle(course) if is_late or _is_hard(course) else cycle

@@ -10,10 +10,8 @@ from symrel.algebra.balls import enclose, exact
 from symrel.algebra.form import Form
 from symrel.algebra.ratio import total
 from symrel.build.markov import Markov
+from symrel.limits import MOST_NUMERIC_STEPS
 from symrel.solve.budget import TooLargeError
-
-MOST_WORK = 3e8
-"""Steps times transitions."""
 
 
 def work(chain: Markov, time: Form) -> float:
@@ -22,8 +20,10 @@ def work(chain: Markov, time: Form) -> float:
 
 
 def check_work(chain: Markov, time: Form) -> None:
-    if work(chain, time) > MOST_WORK:
-        raise TooLargeError(f"{len(chain):,} states over so long a time need more than {MOST_WORK:.0e} steps of work")
+    if work(chain, time) > MOST_NUMERIC_STEPS:
+        raise TooLargeError(
+            f"{len(chain):,} states over so long a time need more than {MOST_NUMERIC_STEPS:.0e} steps of work"
+        )
 
 
 def carried_back(chain: Markov, values: arb_mat, time: Form, accumulated: bool) -> arb_mat:

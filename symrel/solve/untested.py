@@ -13,9 +13,10 @@ from symrel.algebra.region import Region
 from symrel.algebra.signs import in_order
 from symrel.build.compilation import Goal
 from symrel.build.groups import coupled_sets, needs_one_chain, queueing
-from symrel.build.markov import indicator
+from symrel.build.markov import Markov, indicator
 from symrel.build.modules import series_modules
 from symrel.build.parts import Switch
+from symrel.build.series import in_series
 from symrel.errors import UndecidedError
 from symrel.formula.values import finite
 from symrel.model.diagram import Diagram
@@ -30,6 +31,7 @@ from symrel.solve.tails import Tail
 from symrel.solve.transient import TIME
 
 _MOST_DEFERRED_STATES = 1 << 14
+_FEWEST_COUNTED_MODULES = 5
 
 
 class Untested:
@@ -86,8 +88,7 @@ class Untested:
         compiled = self.compiled
         if compiled.never_recovers:
             return self.point(AVAILABILITY, time)
-        splits = isinstance(compiled.model, Diagram) and compiled.goal is Goal.FAILURE
-        modules = series_modules(compiled.diagram) if splits else []
+        modules = self._modules()
         if len(modules) < 2:
             chain = compiled.phased(until_down=True).chain
             return over_time(chain, indicator(chain.up), self.budget, self._fixed(time))
@@ -103,7 +104,7 @@ class Untested:
         compiled = self.compiled
         compiled.need_rates()
         if not compiled.never_recovers or (not self.aged and self._prefers_chain()):
-            return mean_time_to_down(compiled.phased(until_down=True).chain, self.budget)
+            return mean_time_to_down(self._counted_modules() or compiled.phased(until_down=True).chain, self.budget)
         tail, result = Untested(compiled, self.budget.expanded, self.region).availability_tail()
         survival = finite(result.value)
         mean: Extended
@@ -115,6 +116,18 @@ class Untested:
         shown = (("reliability", survival),) * (len(tail.terms) == 1)
         step = Step("The mean time to failure is the integral of the reliability over all time.", shown)
         return Result(mean, f"integral of the reliability, from a {result.method}", (*result.steps, step))
+
+    def _modules(self) -> list[Diagram]:
+        compiled = self.compiled
+        splits = isinstance(compiled.model, Diagram) and compiled.goal is Goal.FAILURE
+        return series_modules(compiled.diagram) if splits else []
+
+    def _counted_modules(self) -> Markov | None:
+        """Lumping would find the same chain, but only after building one that is exponentially larger."""
+        modules = self._modules()
+        if len(modules) < _FEWEST_COUNTED_MODULES or any(each.is_static for each in modules):
+            return None
+        return in_series([Compiled(module).phased(until_down=True).chain for module in modules])
 
     def _prefers_chain(self) -> bool:
         """For the mean time without repair. The integral has no circuit, so a ledger wants the chain if it can."""

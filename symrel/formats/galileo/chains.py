@@ -10,9 +10,9 @@ from symrel.algebra.ratio import ONE, Ratio
 from symrel.build.markov import Row, explored, summed
 from symrel.errors import LimitError, UndecidedError
 from symrel.formats.galileo.states import Module, State
+from symrel.limits import MOST_STATES
 from symrel.model.chain import Chain, Jump, Transition
 
-MOST_STATES = 150_000
 _FAILED, _SAFE = 0, 1
 _Signature = frozenset[tuple[int, Ratio]]
 

@@ -10,8 +10,7 @@ from symrel.algebra.form import Form
 from symrel.errors import InputError
 from symrel.formats.openpsa.definitions import Definition, content
 from symrel.formats.openpsa.expressions import Expressions
-
-_MOST_MEMBERS = 12
+from symrel.limits import MOST_GRADED_UNITS
 
 
 def group_events(
@@ -22,8 +21,8 @@ def group_events(
     parts = {each.tag: each for each in content(group.element)}
     if size < 2 or "distribution" not in parts or len(parts["distribution"].children) != 1:
         raise InputError("a common-cause group needs two or more members and one <distribution>")
-    if size > _MOST_MEMBERS and model != "beta-factor":
-        raise InputError(f"this model takes at most {_MOST_MEMBERS} members")
+    if size > MOST_GRADED_UNITS and model != "beta-factor":
+        raise InputError(f"this model takes at most {MOST_GRADED_UNITS} members")
     level = {"beta-factor": size - 1, "MGL": 1}.get(model, 0)
     factors = {}
     for factor in parts["factors"].children if "factors" in parts else filter(None, [parts.get("factor")]):

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from symrel.errors import suggest
 from symrel.formats.xml import Element, read_xml
+from symrel.limits import MOST_INCLUDES
 
 _INCLUDE = "{http://www.w3.org/2001/XInclude}include"
 _DEFINING = {
@@ -18,7 +19,6 @@ _DEFINING = {
     "define-parameter": "parameter",
 }
 _NOTES = ("label", "attributes")
-_MOST_INCLUDES = 1000
 
 
 @dataclass(eq=False)
@@ -82,7 +82,7 @@ class Definitions:
         path, self._includes = (element.file.parent / element["href"]).resolve(), self._includes + 1
         if ":" in element["href"] or not path.is_relative_to(folder):
             raise element.error(f"'{element['href']}' is outside the model's folder, and is not included")
-        if path in open_files or self._includes > _MOST_INCLUDES or len(open_files) > 5:
+        if path in open_files or self._includes > MOST_INCLUDES or len(open_files) > 5:
             raise element.error("the files include each other, or too many others")
         pointer = element.attributes.get("xpointer")
         if element.attributes.get("parse", "xml") != "xml" or (

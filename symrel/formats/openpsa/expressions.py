@@ -18,12 +18,12 @@ from symrel.errors import InputError
 from symrel.formats.imported import Names, decimal
 from symrel.formats.openpsa.definitions import Definition, Definitions
 from symrel.formats.xml import Element
+from symrel.limits import DEEPEST_REFERENCES
 from symrel.model.quantities import AGE
 from symrel.model.study import Parameter
 
 _ONE = Form.of(1)
 _RELATIONS = {"eq": "=", "df": "!=", "lt": "<", "gt": ">", "leq": "<=", "geq": ">="}
-_DEEPEST_PARAMETERS = 60
 
 
 def _glm(start: Form, failure: Form, repair: Form, time: Form) -> Form:
@@ -153,7 +153,7 @@ class Expressions:
 
     def _parameter(self, definition: Definition) -> Form:
         if definition not in self._values:
-            if definition.body is None or list(self._values.values()).count(None) > _DEEPEST_PARAMETERS:
+            if definition.body is None or list(self._values.values()).count(None) > DEEPEST_REFERENCES:
                 raise definition.element.error(f"'{definition.name}' has no value, or rests on too many others")
             self._values[definition] = None
             value, name = self.form(definition.body, definition.scope), self.names[definition.name]

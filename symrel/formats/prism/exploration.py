@@ -9,10 +9,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from symrel.algebra.form import Form
-from symrel.build.markov import MOST_STATES
 from symrel.errors import InputError, LimitError, located
 from symrel.formats.prism.expressions import State, definite, truth
 from symrel.formats.prism.program import Command, Program
+from symrel.limits import MOST_STATES
 
 Move = tuple[str, int, Any]
 """The action, the number of the target, and the rate."""

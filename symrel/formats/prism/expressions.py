@@ -15,11 +15,10 @@ from symrel.algebra.generators import Symbol
 from symrel.errors import InputError, LimitError, suggest
 from symrel.formats.imported import decimal
 from symrel.formats.prism.syntax import Tree, failure
+from symrel.limits import DEEPEST_REFERENCES, MOST_EXPRESSION_PARTS
 
 State = tuple[Any, ...]
 Function = Callable[[State], Any]
-_DEEPEST_FORMULAS = 40
-_MOST_PARTS = 1_000_000
 
 
 def _exact(value: Form) -> Any:
@@ -100,7 +99,7 @@ class Compiler:
     def _compiled(self, tree: Tree, renamed: Mapping[str, str], depth: int) -> Any:
         """The value, or a function where it depends on the state."""
         self._parts += 1
-        if depth > _DEEPEST_FORMULAS or self._parts > _MOST_PARTS:
+        if depth > DEEPEST_REFERENCES or self._parts > MOST_EXPRESSION_PARTS:
             raise LimitError(f"line {tree.meta.line}: formulas are defined by each other, or nest too deeply")
         kind, children = str(tree.data), tree.children
         if kind == "number":

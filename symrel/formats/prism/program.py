@@ -12,9 +12,8 @@ from symrel.errors import InputError, located, suggest
 from symrel.formats.imported import Names, Options
 from symrel.formats.prism.expressions import Compiler, Function, definite
 from symrel.formats.prism.syntax import Tree, failure, parsed
+from symrel.limits import DEEPEST_REFERENCES
 from symrel.model.study import Parameter
-
-_DEEPEST_CONSTANTS = 40
 
 
 @dataclass(frozen=True)
@@ -78,7 +77,7 @@ class Program:
         if name not in self._constants or name in self._values:
             return self._values.get(name)
         kind, _, formula = (tree := self._constants[name]).children
-        if name in self._open or len(self._open) > _DEEPEST_CONSTANTS:
+        if name in self._open or len(self._open) > DEEPEST_REFERENCES:
             raise failure(tree, f"'{name}' is defined by itself, or rests on too many others")
         self._open.append(name)
         with located(name):

@@ -8,9 +8,9 @@ from functools import cache
 import lark
 
 from symrel.errors import InputError
+from symrel.limits import DEEPEST_MARKUP
 
 Tree = lark.Tree[lark.Token]
-DEEPEST = 150
 _GRAMMAR = r"""
 model: ("ctmc" | "stochastic" | constant | formula | label | module | renamed | rewards | "global" variable)*
 constant: ("const" [TYPE] | "rate" [TYPE] | "prob" [TYPE]) NAME ["=" expression] ";"
@@ -112,10 +112,10 @@ def parsed(text: str, start: str) -> Tree:
     if start == "model" and not re.search(r"^(?:(?!//).)*\b(ctmc|stochastic)\b", text, re.MULTILINE):
         raise InputError("with no keyword 'ctmc' this is an MDP, which is not supported")
     level: list[Tree] = [tree]
-    for _ in range(DEEPEST):
+    for _ in range(DEEPEST_MARKUP):
         level = [child for each in level for child in each.children if isinstance(child, lark.Tree)]
     if level:
-        raise failure(level[0], f"expressions nest more than {DEEPEST} deep")
+        raise failure(level[0], f"expressions nest more than {DEEPEST_MARKUP} deep")
     return tree
 
 

@@ -14,9 +14,9 @@ from symrel.formats.study.table import Table, choice, flag, is_list, label, mapp
 from symrel.formula.parser import read_statement
 from symrel.formula.plain import plain
 from symrel.formula.tree import Node, Statement
+from symrel.limits import HIGHEST_ORDER
 from symrel.model.study import VERDICTS, Claim, Query, Study, Trial
 
-HIGHEST_ORDER = 100
 _KEYS = ("id", "says", "from", "small", "where", "at", "expect", "about")
 _QUERY_KEYS = ("query", "id", "at", "where", "small", "terms", "digits", "steps", "about", "named")
 

@@ -27,6 +27,7 @@ from symrel.formats.study.table import (
     under,
     whole,
 )
+from symrel.limits import DEEPEST_SUBSYSTEMS
 from symrel.model.chain import Chain, Inspection, Jump, Transition
 from symrel.model.component import FROM_FILES_ONLY, Component
 from symrel.model.diagram import Diagram
@@ -54,7 +55,6 @@ COMPONENT_KEYS = (
     "model",
     "about",
 )
-_DEEPEST_NESTING = 30
 _Kind = TypeVar("_Kind")
 
 
@@ -74,8 +74,8 @@ class ModelReader:
         if name not in self._read:
             if name in self._open:
                 raise InputError("these models are parts of each other: " + " -> ".join([*self._open, name]))
-            if len(self._open) > _DEEPEST_NESTING:
-                raise InputError(f"models may nest at most {_DEEPEST_NESTING} deep")
+            if len(self._open) > DEEPEST_SUBSYSTEMS:
+                raise InputError(f"models may nest at most {DEEPEST_SUBSYSTEMS} deep")
             self._open.append(name)
             self._read[name] = self._model(self.entries[name])
             self._open.pop()

@@ -27,11 +27,11 @@ from symrel.formula.parser import read_name
 from symrel.formula.spelling import check_spelling
 from symrel.formula.tree import number
 from symrel.formula.vocabulary import Vocabulary
+from symrel.limits import DEEPEST_DEFINITIONS
 from symrel.model.quantities import symbols_in, with_values
 from symrel.model.study import Claim, Definition, Parameter, Study
 
 FORMAT = 1
-DEEPEST_DEFINITIONS = 50
 _KEYS = (
     "format",
     "title",
