@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import itertools
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
@@ -19,7 +20,8 @@ class SymrelError(Exception):
         self.excerpt = ""
 
     def __str__(self) -> str:
-        text = ": ".join(filter(None, [self.key, *self.places, self.cause]))
+        parts = filter(None, [self.key, *self.places, self.cause])
+        text = ": ".join(part for part, _ in itertools.groupby(parts))
         if self.remedy:
             text += ("" if text.endswith("?") else ".") + " " + self.remedy
         return f"{text}\n{self.excerpt}" if self.excerpt else text

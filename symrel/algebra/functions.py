@@ -9,9 +9,10 @@ from flint import fmpz
 
 from symrel.algebra.form import Form
 from symrel.algebra.generators import Atom, Kind
+from symrel.algebra.growth import check_power
 from symrel.algebra.ratio import ONE, Ratio, total
 from symrel.errors import LimitError, UndefinedError
-from symrel.limits import LARGEST_EXPANSION, LARGEST_POWER
+from symrel.limits import LARGEST_POWER
 
 IMAGINARY_UNIT = Atom(Kind.SQRT, (Form.of(-1),))
 
@@ -69,7 +70,7 @@ def sqrt(radicand: Form, either_sign: bool = False) -> Form:
 def power(base: Form, exponent: Form) -> Form:
     whole = exponent.integer
     if whole is not None:
-        _check_power(base, abs(whole))
+        check_power(base, abs(whole))
         return base**whole
     if not base:
         if exponent.evident_sign() != 1:
@@ -143,21 +144,6 @@ def _exponentials_held(form: Form) -> Ratio:
     """Each exponential as one variable, so that a factor such as time stays in sight."""
     top = total(coefficient * Form({exponent: ONE}).held for exponent, coefficient in form.top.items())
     return top / form.denominator.held
-
-
-def _check_power(base: Form, exponent: int) -> None:
-    size = 0
-    if exponent <= LARGEST_POWER:
-        polynomials = [side for part in base.parts for side in (part.top, part.bottom) if len(side)]
-        terms = max(len(base.top), len(base.bottom), *map(len, polynomials))
-        degree = max(len(base.top), *(int(each.total_degree()) for each in polynomials))
-        variables = len(base.generators) + max(len(base.top) - 1, 0)
-        bits = max(int(each.leading_coefficient().bit_length()) for each in polynomials) + terms - 1
-        count = min(math.comb(exponent + terms - 1, exponent), math.comb(degree * exponent + variables, variables))
-        size = max(count, bits * exponent, count * bits * exponent // 1000)
-    if exponent > LARGEST_POWER or (size > LARGEST_EXPANSION and exponent > 2):
-        shown = f"{exponent:,}" if exponent < 10**12 else "this exponent"
-        raise LimitError(f"raising to the power {shown} gives a result too large to hold")
 
 
 def _log_atom(argument: Form) -> Form:

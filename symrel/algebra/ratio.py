@@ -9,7 +9,7 @@ from functools import lru_cache
 from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
 from symrel.algebra.generators import Generator, Symbol
-from symrel.algebra.ring import Polynomial, Ring, by_powers, joint_ring, ring_of
+from symrel.algebra.ring import Polynomial, Ring, by_powers, joint_ring, ring_of, times
 from symrel.errors import UndefinedError
 
 Monomial = tuple[tuple[Generator, int], ...]
@@ -128,9 +128,9 @@ class Ratio:
             return Ratio.reduced(ring, a + c, b)
         shared = b.gcd(d)
         b, d = b / shared, d / shared
-        top = a * d + c * b
+        top = times(a, d) + times(c, b)
         common = top.gcd(shared)  # only the shared part of the denominators can cancel
-        return Ratio(ring, top / common, b * d * (shared / common))
+        return Ratio(ring, top / common, times(b, d) * (shared / common))
 
     __radd__ = __add__
 
@@ -148,13 +148,14 @@ class Ratio:
             return ZERO
         ring, a, b, c, d = self._paired(other)
         if b.is_one() and d.is_one():
-            return Ratio._as_given(ring, a * c, b)
+            return Ratio._as_given(ring, times(a, c), b)
         first, second = a.gcd(d), c.gcd(b)
         if not first.is_one():
             a, d = a / first, d / first
         if not second.is_one():
             c, b = c / second, b / second
-        return (Ratio._as_given if first.is_constant() and second.is_constant() else Ratio)(ring, a * c, b * d)
+        make = Ratio._as_given if first.is_constant() and second.is_constant() else Ratio
+        return make(ring, times(a, c), times(b, d))
 
     __rmul__ = __mul__
 

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
 
 from flint import fmpz_mpoly, fmpz_mpoly_ctx
 
 from symrel.algebra.generators import Atom, Generator, Symbol
+from symrel.errors import LimitError
+from symrel.limits import MOST_TERMS
 
 Polynomial = fmpz_mpoly
+_FEW_PAIRS = 10_000
 
 
 class Ring:
@@ -31,6 +35,17 @@ class Ring:
         if polynomial.is_constant():
             return self.context.constant(polynomial.leading_coefficient())
         return polynomial.project_to_context(self.context, mapping=_shared_places(source, self))
+
+
+def times(first: Polynomial, second: Polynomial) -> Polynomial:
+    """The product, unless it may not fit. FLINT ends the process when memory runs out."""
+    if (pairs := len(first) * len(second)) > _FEW_PAIRS and len(first) > 1 < len(second):
+        degrees = [int(a + b) for a, b in zip(first.degrees(), second.degrees(), strict=True)]
+        simplex = math.comb(int(first.total_degree() + second.total_degree()) + len(degrees), len(degrees))
+        most = MOST_TERMS * 36 // max(len(degrees), 6) ** 2  # with more variables, each term takes more room and time
+        if min(pairs, simplex, math.prod(each + 1 for each in degrees)) > most:
+            raise LimitError(f"multiplied out, this formula could have more than {most:,} terms", "Use --at.")
+    return first * second
 
 
 def by_powers(polynomial: Polynomial, place: int) -> Iterator[tuple[int, Polynomial]]:

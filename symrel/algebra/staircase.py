@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from fractions import Fraction
 
 from symrel.algebra.balls import constant_sign
 from symrel.algebra.decimals import rounded
@@ -20,12 +19,13 @@ def whole_part(form: Form, region: Region) -> int | None:
         return math.floor(form.number)
     try:
         values = [value_at(form, point) for point in region.samples(form.symbols, 40)]
-        guesses = {math.floor(Fraction(rounded(value, 30))) if value else 0 for value in values}
+        decimals = [rounded(value, 30) for value in values]
     except SymrelError:
         return None
-    if len(guesses) != 1 or not is_real(form, region):
+    guesses = {math.floor(each) if each.adjusted() < 30 else None for each in decimals}
+    if None in guesses or len(guesses) != 1 or not is_real(form, region):
         return None
-    guess = guesses.pop()
+    guess = guesses.pop() or 0
     if not form.symbols:
         return guess if (constant_sign(form - guess), constant_sign(form - guess - 1)) == (1, -1) else None
     outside = (Condition(form - guess, "<"), Condition(form - guess - 1, ">="))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import sys
 import tempfile
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -13,8 +12,7 @@ from typing import Any
 
 from symrel.build.frontier import connectivity
 from symrel.build.gates import Net
-from symrel.errors import LimitError
-from symrel.limits import MOST_NODES
+from symrel.build.managers import bdd_manager, check_nodes, within_capacity
 from symrel.model.logic import SINK, SOURCE, AllOf, AnyOf, AtLeast, Links, Logic, Not, Paths
 
 FAILED, WORKING = 0, 1
@@ -28,38 +26,14 @@ Nodes = list[tuple[int, int, int]]
 """(level, node if failed, node if working), children first. `FAILED` and `WORKING` lead the list."""
 
 
-def capacities(variables: int) -> tuple[int, int]:
-    """Of the node table and the cache. oxidd reserves the table at once, and aborts if the system refuses."""
-    most = min(MOST_NODES, 1 << (variables + 12))
-    if sys.platform != "win32":
-        import resource
-
-        allowed = resource.getrlimit(resource.RLIMIT_AS)[0]
-        most = most if allowed == resource.RLIM_INFINITY else min(most, allowed // 512)
-    return most, 1 << (12 if variables < 24 else 18)
-
-
-@contextlib.contextmanager
-def within_capacity(variables: int) -> Iterator[None]:
-    from oxidd.util import DDMemoryError
-
-    try:
-        yield
-    except DDMemoryError:
-        raise LimitError(f"the decision diagram needs more than {capacities(variables)[0]:,} nodes") from None
-
-
 class Builder:
     def __init__(self, variables: int) -> None:
-        from oxidd.bdd import BDDManager  # slow to load, and an explicit chain never needs it
-
         self.size = variables
-        self.manager = BDDManager(*capacities(variables), 1)
-        self.manager.add_vars(variables)
+        self.manager = bdd_manager(variables)
 
     def built(self, net: Net, order: Sequence[int]) -> Function:
         """With the leaves at the levels that `order` gives them."""
-        with within_capacity(self.size):
+        with within_capacity():
             return next(each for each in self._building(net, order) if each is not None)
 
     def raced(self, net: Net) -> tuple[list[int], Function]:
@@ -69,7 +43,7 @@ class Builder:
         orders = _orders(net)
         builds = [self._building(net, order) for order in orders]
         spent, count = [_HEAD_START * place for place in range(len(orders))], self.manager.num_inner_nodes()
-        with within_capacity(self.size):
+        with within_capacity():
             while (function := next(builds[place := spent.index(min(spent))])) is None:
                 before, count = count, self.manager.num_inner_nodes()
                 spent[place] += max(count - before, 0) * (1 + 2 * place)
@@ -137,6 +111,7 @@ class Builder:
         return connectivity(kind, inputs, self.manager.true(), self.manager.false())
 
     def _at_least(self, need: int, inputs: list[Function]) -> Function:
+        check_nodes(need * (len(inputs) - need + 1))
         enough = [self.manager.true()] + [self.manager.false()] * need
         for seen, each in enumerate(_deepest_first(inputs), 1):
             for count in range(min(need, seen), max(0, need - len(inputs) + seen - 1), -1):

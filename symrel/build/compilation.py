@@ -158,7 +158,20 @@ def _fewest_working_states(dynamics: Dynamics, structure: Structure) -> int:
     if _fewest_states(dynamics) <= MOST_STATES or sum(sizes) < len(structure.variables) or not structure.is_monotone:
         return 1
     working = int(structure.function.sat_count(len(structure.variables)))
-    return working // math.prod(math.comb(size, size // 2) for size in sizes)
+    check_states(working // math.prod(math.comb(size, size // 2) for size in sizes))
+    # Below a working state, every state with fewer failures works too.
+    works, count = dict.fromkeys(range(len(structure.variables)), True), 1
+    for group in dynamics.freely_failing:
+        levels = [structure.level[unit] for unit in group.units]
+
+        borne = 0
+        for step in reversed(range(len(levels).bit_length())):
+            failed = dict.fromkeys(levels[: borne + (1 << step)], False)
+            borne = len(failed) if structure.follow(structure.root, works | failed) != FAILED else borne
+        works |= dict.fromkeys(levels[:borne], False)
+        if (count := count * (borne + 1)) > MOST_STATES:
+            break
+    return count
 
 
 def _jumps(dynamics: Dynamics) -> dict[Test, _Jump]:

@@ -7,13 +7,14 @@ from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from symrel.build.bdd import Builder, Function, Nodes, within_capacity
+from symrel.build.bdd import Builder, Function, Nodes
 from symrel.build.gates import net_of
+from symrel.build.managers import FEW_VARIABLES, within_capacity
 from symrel.build.reduction import modules_of
 from symrel.model.diagram import Diagram
 from symrel.model.logic import Not, Works, bottom_up
 
-_MOST_IN_ONE_PIECE = 16
+_MOST_IN_ONE_PIECE = FEW_VARIABLES
 """With so few variables, no order is bad and modules gain nothing."""
 
 Unit = tuple[str, int]
@@ -95,7 +96,7 @@ class Structure:
 
     def is_symmetric_in(self, first: Unit, second: Unit) -> bool:
         one, other = (self._builder.manager.var(self.level[unit]) for unit in (first, second))
-        with within_capacity(len(self.variables)):
+        with within_capacity():
             both = one & other
             return bool((self.function & one & ~other).exists(both) == (self.function & other & ~one).exists(both))
 
@@ -110,7 +111,7 @@ class Structure:
         """Monotone: down wherever fewer failures take this one down; or else up wherever fewer working units do."""
         manager = self._builder.manager
         functions = [manager.false(), manager.true()]
-        with within_capacity(len(self.variables)):
+        with within_capacity():
             for level, failed, working in self.nodes[2:]:
                 low, high = functions[failed], functions[working]
                 functions.append(manager.var(level).ite(*((high, low & high) if cuts else (low | high, low))))

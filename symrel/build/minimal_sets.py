@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
-from symrel.build.bdd import FAILED, WORKING, capacities, within_capacity
+from symrel.build.bdd import FAILED, WORKING
 from symrel.build.decision import Structure
+from symrel.build.managers import within_capacity, zbdd_manager
 
 _Value = TypeVar("_Value")
 
@@ -15,17 +16,14 @@ class MinimalSets:
     """The smallest sets of failed units that leave the system down with all others working; or, of working ones."""
 
     def __init__(self, structure: Structure, cuts: bool) -> None:
-        from oxidd.zbdd import ZBDDManager  # slow to load
-
         self.size = len(structure.variables)
-        self.manager = ZBDDManager(*capacities(self.size), 1)
-        self.manager.add_vars(self.size)
+        self.manager = zbdd_manager(self.size)
         singles = [self.manager.singleton(level) for level in range(self.size)]
         if not structure.is_monotone:
             structure = structure.hull(cuts)
         families: list[Any] = [self.manager.empty()] * 2
         families[FAILED if cuts else WORKING] = self.manager.base()
-        with within_capacity(self.size):
+        with within_capacity():
             for level, failed, working in structure.nodes[2:]:
                 inside, outside = (failed, working) if cuts else (working, failed)
                 # In a monotone function, a minimal set that works without the variable as well is minimal there too.

@@ -186,6 +186,19 @@ def export(
         print(models[model or min(models)].to_prism(at=pairs("--at", at or [])), end="")
 
 
+@app.command()
+def example(
+    name: Annotated[
+        str, typer.Argument(metavar="[NAME]", help="The commented starter, or a shipped study.")
+    ] = "starter",
+    output: Annotated[Path | None, typer.Option("-o", "--output", metavar="PATH", help="Where to write.")] = None,
+) -> None:
+    """Copy a study to start from."""
+    from symrel.cli.example import run
+
+    raise typer.Exit(run(name, output))
+
+
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are small, and the cores go to workers
     sys.set_int_max_str_digits(0)

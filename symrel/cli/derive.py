@@ -56,7 +56,8 @@ def run(
             queries, run_each(derived if texts else derived_if_defined, Workspace(study), queries, timeout), strict=True
         ):
             if isinstance(answer, LimitError):
-                print(f"symrel: limit reached: {file}: {query.text}: {answer}", file=sys.stderr)
+                answer.places[:0] = [str(file), query.text[:60]]
+                print(f"symrel: limit reached: {answer}", file=sys.stderr)
                 code = 3
             elif answer is not None:
                 found.append(answer)

@@ -44,5 +44,7 @@ def read_text(path: Path) -> str:
             text = data.decode(encoding)
         except UnicodeError:
             continue
+        if not text.strip():
+            raise InputError("the file is empty")
         return unicodedata.normalize("NFC", text.replace("\r\n", "\n").replace("\r", "\n"))
     raise InputError("this is not text in a known encoding", "Save it as UTF-8.")

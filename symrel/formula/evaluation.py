@@ -83,6 +83,8 @@ class Evaluator:
         self.unproved: list[str] = []
         """Why the value may not be relied on as a proof."""
         self.methods: list[str] = []
+        self._repeats = 1
+        """How often the sums that are open will evaluate what is inside them."""
 
     def named(self, node: Name | Call, scope: Scope) -> Value:
         return scope[node.name]
@@ -308,8 +310,15 @@ class Evaluator:
         count = None if isinstance(last, Infinity) else (last - first + 1).integer
         if last == Infinity(-1) or (count is not None and count < 0):
             raise _BoundsError("this sum ends before it starts")
-        if count is not None and count <= MOST_SUMMANDS:
-            return values.sum_of([self.value(node.children[0], scope.binding({name: first + k})) for k in range(count)])
+        if count is not None and count * self._repeats <= MOST_SUMMANDS:
+            outer, self._repeats = self._repeats, self._repeats * max(count, 1)
+            try:
+                places = (scope.binding({name: first + k}) for k in range(count))
+                return values.sum_of([self.value(node.children[0], each) for each in places])
+            finally:
+                self._repeats = outer
+        if count is not None and self._repeats > 1:
+            raise LimitError(f"these nested sums have more than {MOST_SUMMANDS:,} terms")
         index, inner = scope.freeing(name, positive=quick_sign(first, scope.region) in (0, 1))
         summand = self.form(node.children[0], inner)
         try:

@@ -108,6 +108,7 @@ def _parsed(tokens: list[lexer.Token], length: int) -> Statement:
     if not tokens:
         raise FormulaError("the formula is empty")
     _check_neighbours(tokens)
+    _check_commas(tokens)
     parser = _parser().parse_interactive("")
     for place, token in enumerate(tokens):
         try:
@@ -142,6 +143,27 @@ def _check_neighbours(tokens: list[lexer.Token]) -> None:
             raise FormulaError(
                 f"the exponent could end after {first} or after {second}", token.column, "Put it in brackets."
             )
+
+
+def _check_commas(tokens: list[lexer.Token]) -> None:
+    """Where any number of arguments will do, the grammar cannot tell a decimal comma from one that separates."""
+    opened: list[tuple[str, list[int]]] = []
+    for place, token in enumerate(tokens):
+        if token.kind == "_OPEN":
+            opened.append((tokens[place - 1].text if place and tokens[place - 1].kind == "FUNCTION" else "", []))
+        elif token.kind == "_COMMA" and token.text == "," and opened:
+            opened[-1][1].append(place)
+        elif token.kind == "_CLOSE":
+            function, commas = opened.pop()
+            tight = [each for each in commas if tokens[each + 1].column == tokens[each].column + 1]
+            for comma in tight if function in ("min", "max") or (not function and len(tight) < len(commas)) else ():
+                before, after = tokens[comma - 1], tokens[comma + 1]
+                if before.kind == after.kind == "NUMBER" and before.text.isdigit() and "." not in after.text:
+                    raise FormulaError(
+                        f"{before.text},{after.text} could be one number or two",
+                        tokens[comma].column,
+                        "Decimals are written with a point. Between two numbers, put a space after the comma.",
+                    )
 
 
 def _wanted(expected: set[str]) -> str:

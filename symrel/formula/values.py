@@ -6,10 +6,13 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from symrel.algebra.form import Form
+from symrel.algebra.growth import check_product
 from symrel.algebra.infinity import Extended, Infinity
 from symrel.algebra.region import Region
 from symrel.algebra.signs import required_sign
 from symrel.errors import InputError, UndefinedError
+
+_ONE = Form.of(1)
 
 
 @dataclass(frozen=True)
@@ -65,11 +68,14 @@ def sum_of(values: list[Value]) -> Extended:
 
 
 def product_of(values: list[Value], region: Region) -> Extended:
-    product, direction = Form.of(1), 0
+    product, direction = _ONE, 0
     for number in map(extended, values):
         if isinstance(number, Infinity):
             direction = (direction or 1) * number.sign
+        elif product is _ONE:
+            product = number
         else:
+            check_product(product, number)
             product *= number
     if direction and not product:
         raise UndefinedError("zero times infinity has no value")

@@ -226,6 +226,15 @@ class Study:
 
     def variable_of(self, definition: Definition) -> str | None:
         """Time or the Laplace variable, if a definition with no arguments is a function of one."""
+        if definition.name not in self._variables:
+            self._variables[definition.name] = self._variable_in(definition)
+        return self._variables[definition.name]
+
+    @cached_property
+    def _variables(self) -> dict[str, str | None]:
+        return {}
+
+    def _variable_in(self, definition: Definition) -> str | None:
         for node in walk(definition.formula):
             if isinstance(node, Call) and node.name in ("laplace", "inverse_laplace"):
                 return self.laplace_name if node.name == "laplace" else self.time_name

@@ -29,6 +29,8 @@ def summary(workspace: Workspace, name: str) -> Summary:
         return Summary(chain=view_of(solver.chain))
     if not isinstance(model, Diagram) or sum(component.count for component in model.components) > _MOST_UNITS:
         return Summary()
+    if any(component.chain for component in model.components):  # a dynamic tree has no structure function
+        return Summary()
     structure = finite(solver.measure("structure").value)
     return Summary(
         expressed(structure) if structure.size <= _LARGEST_STRUCTURE else None,

@@ -84,6 +84,7 @@ class Compiler:
         self.variables, self.constants, self.formulas, self.labels = variables, constants, formulas, labels
         self.is_open = False
         """Whether an unknown name is a new symbol."""
+        self.initial: State | None = None
         self._parts = 0
 
     def function(self, tree: Tree, renamed: Mapping[str, str] | None = None) -> Function:
@@ -125,6 +126,8 @@ class Compiler:
     def _named(self, tree: Tree, renamed: Mapping[str, str], depth: int) -> Any:
         given = str(tree.children[0])
         if tree.data == "quoted":
+            if given == '"init"' and self.initial is not None:
+                return self.initial.__eq__
             if given not in self.labels:
                 raise InputError(f"there is no label {given}", suggest(given, self.labels))
             return self._compiled(self.labels[given], {}, depth + 1)

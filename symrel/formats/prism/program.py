@@ -53,6 +53,7 @@ class Program:
             self.variables[name] = len(self.variables)
         self.ranges = [self._range(*each) for each in declared]
         self.initial = tuple(self._initial(*each, allowed) for each, allowed in zip(declared, self.ranges, strict=True))
+        self.compiler.initial = self.initial
         self.commands = [
             self._command(name, each, renamed)
             for name, body, renamed in modules

@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 import re
-import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from decimal import Decimal
 from functools import partial
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
@@ -21,13 +19,14 @@ from symrel.formats.study.formulas import FormulaReader
 from symrel.formats.study.models import ModelReader
 from symrel.formats.study.requests import read_contest, read_sweep
 from symrel.formats.study.table import Table, each_entry, each_item, is_list, mapping, text, under, whole
+from symrel.formats.study.toml import read_toml
 from symrel.formula.functions import free_names
 from symrel.formula.names import spelling_units
 from symrel.formula.parser import read_name
 from symrel.formula.spelling import check_spelling
 from symrel.formula.tree import number
 from symrel.formula.vocabulary import Vocabulary
-from symrel.limits import DEEPEST_DEFINITIONS
+from symrel.limits import DEEPEST_DEFINITIONS, MOST_DEFINITION_CALLS
 from symrel.model.quantities import symbols_in, with_values
 from symrel.model.study import Claim, Definition, Parameter, Study
 
@@ -50,26 +49,7 @@ _KEYS = (
 
 def read_study_file(path: Path) -> Study:
     with located(str(path)):
-        source = read_text(path)
-        try:
-            data = tomllib.loads(source, parse_float=Decimal)
-        except tomllib.TOMLDecodeError as error:
-            backslash = "Unescaped '\\'" in str(error) or "Invalid hex" in str(error)
-            remedy = "Write LaTeX in single quotes." if backslash else _toml_remedy(source, str(error))
-            raise InputError(f"not valid TOML: {error}", remedy) from None
-        except (RecursionError, ValueError):
-            raise InputError("not valid TOML: it nests too deeply, or holds a number that is too long") from None
-        return StudyReader(path.parent, str(path)).study(data)
-
-
-def _toml_remedy(source: str, message: str) -> str:
-    row = re.search(r"line (\d+)", message)
-    line = source.split("\n")[int(row[1]) - 1] if row else ""
-    if re.search(r"= *\d+,\d", line):
-        return "Decimals are written with a point."
-    if re.search("[“”‘’]", line):
-        return "Use straight quotes."
-    return "Formulas, fractions and non-ASCII keys go in quotes."
+        return StudyReader(path.parent, str(path)).study(read_toml(read_text(path)))
 
 
 @dataclass
@@ -240,14 +220,15 @@ def _definition_head(study: Study, key: str, entry: Any) -> tuple[Definition, An
 
 
 def _check_order(definitions: dict[str, Definition]) -> None:
-    needs = {
-        name: {use.name for use in free_names(each.formula)} & definitions.keys() for name, each in definitions.items()
-    }
-    depth: dict[str, int] = {}
+    uses = {name: [x for x in free_names(each.formula) if x.name in definitions] for name, each in definitions.items()}
+    depth, calls = dict[str, int](), dict[str, int]()
     try:
-        for name in TopologicalSorter(needs).static_order():
-            depth[name] = 1 + max((depth[each] for each in needs[name]), default=0)
+        for name in TopologicalSorter({name: [x.name for x in each] for name, each in uses.items()}).static_order():
+            depth[name] = 1 + max((depth[each.name] for each in uses[name]), default=0)
+            calls[name] = 1 + sum(calls[each.name] for each in uses[name] if each.children)
     except CycleError as error:
         raise InputError("these are defined by each other: " + " -> ".join(reversed(error.args[1]))) from None
     if max(depth.values(), default=0) > DEEPEST_DEFINITIONS:
         raise InputError(f"definitions may build on each other at most {DEEPEST_DEFINITIONS} deep")
+    if max(calls.values(), default=0) > MOST_DEFINITION_CALLS:
+        raise InputError(f"a definition may lead to at most {MOST_DEFINITION_CALLS:,} calls of others")
