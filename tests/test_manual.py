@@ -8,6 +8,7 @@ import shlex
 import pytest
 
 import symrel
+from symrel import limits
 from tests.conftest import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -17,7 +18,7 @@ BLOCK = re.compile(r"(?:<!-- file: (\S+) -->\n)?```(\w+)\n(.*?)```", re.DOTALL)
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_examples_run(page, tmp_path, command, monkeypatch):
     blocks = BLOCK.findall(page.read_text(encoding="utf-8"))
-    for name, _, text in BLOCK.findall(PAGES[0].read_text(encoding="utf-8")) + blocks:
+    for name, _, text in BLOCK.findall((ROOT / "docs/tutorial.md").read_text(encoding="utf-8")) + blocks:
         if name:
             (tmp_path / name).write_text(text, encoding="utf-8")
     assert all(name or language in ("console", "python", "sh") for name, language, _ in blocks)
@@ -50,3 +51,9 @@ def test_the_tables_of_formulas(maths):
         maths.derive(right)
         with pytest.raises(symrel.InputError):
             maths.derive(wrong)
+
+
+def test_the_table_of_limits_is_that_of_the_code():
+    rows = re.findall(r"\| ([\d,; ]+) \|$", (ROOT / "docs/limits.md").read_text(encoding="utf-8"), re.MULTILINE)
+    listed = [int(each.replace(",", "")) for row in rows for each in row.split(";")]
+    assert sorted(listed) == sorted(value for name, value in vars(limits).items() if name.isupper())

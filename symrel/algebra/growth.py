@@ -23,7 +23,7 @@ def check_product(first: Form, second: Form) -> None:
     """`times` bounds the terms of a polynomial. This bounds its numbers, its degree, and the exponentials."""
     bits, degree = (_bits(first), _bits(second)), _degree(first) + _degree(second)
     size = sum(bits) * (max(first.size, second.size, 100) if min(bits) > 1000 else 100) // 100
-    if size > 4 * LARGEST_EXPANSION or degree > LARGEST_POWER or _exponentials(first, second) > MOST_EXPONENTIALS:
+    if size > LARGEST_EXPANSION or degree > LARGEST_POWER or _exponentials(first, second) > MOST_EXPONENTIALS:
         raise LimitError("this product gives a result too large to hold")
 
 

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
-import io
 import re
 import warnings
 from pathlib import Path
@@ -53,13 +51,15 @@ def _graphml(path: Path) -> Any:
 
 
 def _dot(path: Path) -> Any:
-    import pydot  # slow to load
+    with warnings.catch_warnings(action="ignore"):  # pydot calls pyparsing by names that are going out of use
+        from pydot.dot_parser import GraphParser  # slow to load
 
-    # pydot prints its errors, and calls pyparsing by names that are going out of use.
-    with contextlib.redirect_stdout(io.StringIO()) as complaint, warnings.catch_warnings(action="ignore"):
-        found = pydot.graph_from_dot_data(read_text(path))
-    if not found:
-        raise InputError("not valid DOT: " + (complaint.getvalue().strip().splitlines() or [""])[-1])
+        source = read_text(path)
+        try:
+            # pydot's own entry drops what it cannot read at the end of a file.
+            found = list(GraphParser.parser.parse_string(source, parse_all=True))
+        except Exception as error:  # besides pyparsing's errors, those of pydot's constructors
+            raise InputError(f"not valid DOT: {error}") from None
     ends = [end for edge in found[0].get_edge_list() for end in (edge.get_source(), edge.get_destination())]
     defaults = [node.get_name() for node in found[0].get_node_list() if node.get_name() in ("node", "edge")]
     if (

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from functools import cache
 from typing import Any
 
@@ -147,16 +148,19 @@ def _check_neighbours(tokens: list[lexer.Token]) -> None:
 
 def _check_commas(tokens: list[lexer.Token]) -> None:
     """Where any number of arguments will do, the grammar cannot tell a decimal comma from one that separates."""
-    opened: list[tuple[str, list[int]]] = []
+    opened: list[tuple[int, list[int]]] = []
     for place, token in enumerate(tokens):
         if token.kind == "_OPEN":
-            opened.append((tokens[place - 1].text if place and tokens[place - 1].kind == "FUNCTION" else "", []))
+            opened.append((place, []))
         elif token.kind == "_COMMA" and token.text == "," and opened:
             opened[-1][1].append(place)
         elif token.kind == "_CLOSE":
-            function, commas = opened.pop()
+            start, commas = opened.pop()
+            head = tokens[max(start - 1, 0)]
             tight = [each for each in commas if tokens[each + 1].column == tokens[each].column + 1]
-            for comma in tight if function in ("min", "max") or (not function and len(tight) < len(commas)) else ():
+            is_pair = len(commas) == 1 and tokens[start].text == "(" and head.kind != "_ARROW"
+            is_open = head.text in ("min", "max") if head.kind == "FUNCTION" else is_pair or len(tight) < len(commas)
+            for comma in tight if is_open else ():
                 before, after = tokens[comma - 1], tokens[comma + 1]
                 if before.kind == after.kind == "NUMBER" and before.text.isdigit() and "." not in after.text:
                     raise FormulaError(
@@ -180,7 +184,8 @@ def _check(statement: Statement, vocabulary: Vocabulary) -> None:
         raise FormulaError("the formula nests too deeply", level[0].column, "Name its parts under [define].")
     for node in walk(statement):
         if isinstance(node, Call) and node.name in USAGE and not is_well_formed(node):
-            raise FormulaError(f"{node.name} is written {USAGE[node.name]}", node.column)
+            remedy = "Decimals are written with a point." * bool(re.search(r"\d, \d", plain(node)))
+            raise FormulaError(f"{node.name} is written {USAGE[node.name]}", node.column, remedy)
         if isinstance(node, Call) and node.name in vocabulary.timed and isinstance(node.children[0], Sum):
             inner = plain(node.children[0])
             raise FormulaError(

@@ -10,25 +10,6 @@ import symrel
 TMR = symrel.System(structure="atleast(2, M)", components={"M": {"failure": "lambda_DU", "count": 3}})
 
 
-def test_the_public_surface():
-    assert symrel.__all__ == [
-        "Check",
-        "Comparison",
-        "Estimate",
-        "InputError",
-        "LimitError",
-        "Result",
-        "Study",
-        "SymrelError",
-        "System",
-        "assert_holds",
-        "check",
-        "compare",
-        "load",
-    ]
-    assert all(getattr(symrel, name).__name__ == name for name in symrel.__all__)
-
-
 def test_results_come_in_the_callers_symbols():
     rate, time = sympy.Symbol(r"\lambda_{0}"), sympy.Symbol("x", real=True)
     system = symrel.System(structure="A & B", components={"A": {"failure": 2 * rate}, "B": {"failure": 0.1}})

@@ -38,7 +38,7 @@ def model_blocks(name: str, model: Model, summary: Summary, seen: dict[Hashable,
         yield paragraph(_logic_sentence(model) if twin == name else f"Its logic is that of {twin}.", *assumptions)
         yield from [BlockDiagram(model)] * (twin == name)
         yield _component_table(model)
-        if summary.structure is not None and twin == name and len(model.components) + model.components[0].count > 2:
+        if summary.structure is not None and twin == name and sum(each.count for each in model.components) > 1:
             yield paragraph("With 1 for a working component and 0 for a failed one, the structure function is:")
             yield Display(equation(Name(name=f"{name}.structure"), summary.structure))
         for module in (each for each in model.components if each.chain):
