@@ -25,7 +25,6 @@ QUERIES = {
     "prob_eventually_fail": "unavailability",
     "steady_state_unavailability": "unavailability",
 }
-SETTLED = {}
 
 
 def rows(folder):
@@ -33,7 +32,7 @@ def rows(folder):
         for row in csv.DictReader(file, delimiter="\t", quoting=csv.QUOTE_NONE):
             is_cut_short = row["measure"] == "mcs_count" and "limit_order" in row["constants"]
             if (row["measure"] in QUERIES or "=?" in row["measure"]) and not is_cut_short:
-                yield row | {"value": SETTLED.get((row["file"], row["measure"]), row["value"])}
+                yield row
 
 
 def kind_of(form, row):

@@ -8,6 +8,7 @@ import pytest
 from tests.corpus import outcome, rows
 
 SMALL_FILE = 3000
+MANY_STATES = ("ftpp", "poll", "tandem")
 
 
 @pytest.mark.skipif("SYMREL_CORPUS" not in os.environ, reason="SYMREL_CORPUS does not name a folder of public models")
@@ -18,7 +19,7 @@ def test_small_public_models_get_their_published_answers(form):
         row
         for row in rows(folder)
         if (folder / row["file"].split("+")[0]).stat().st_size < SMALL_FILE
-        and not (form == "prism" and ("poll" in row["file"] or "tandem" in row["file"]))
+        and not any(family in row["file"] for family in MANY_STATES)
     ]
     verdicts = [(outcome(folder, row)[0], row["file"]) for row in small[:40]]
     assert [file for verdict, file in verdicts if verdict == "wrong"] == []

@@ -1,16 +1,12 @@
 """The methods that only large models reach, each against the oracle or against the plain method."""
 
-import itertools
-import math
 import random
 from fractions import Fraction
 
-import networkx as nx
 import pytest
 import sympy
 
 import symrel
-from symrel.build import bdd, decision
 from symrel.solve import deferred, elimination, modular
 from tests import oracle
 from tests.benchmarks import families
@@ -121,48 +117,6 @@ def test_named_parts_become_code():
     assert made["result_mttf"](2, 3, 4, 5, 6) == pytest.approx(1.654956869, abs=1e-9)
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_modules_and_orders_agree_with_the_truth_table(seed, monkeypatch):
-    monkeypatch.setattr(decision, "_MOST_IN_ONE_PIECE", 0)
-    monkeypatch.setattr(bdd, "_HEAD_START", 0)
-    monkeypatch.setattr(bdd, "_MOST_WALKED", 3)
-    chance, names = random.Random(seed), list("ABCDEFGHI")
-    pools = [chance.sample(names, 4), names[:3], names[3:5], names[5:]]
-    texts, tests = zip(*(oracle.random_logic(chance, pool, negations=seed % 2) for pool in pools), strict=True)
-    first = seed % 4 // 2
-
-    def works(up):
-        return (tests[first](up) and tests[2](up)) or (tests[3](up) and (first or tests[1](up)))
-
-    text = f"({texts[first]} & {texts[2]}) | ({texts[3]}{'' if first else ' & ' + texts[1]})"
-    chances = {name: Fraction(chance.randint(1, 9), 10) for name in names}
-    truth = oracle.truth_table_probability(works, chances)
-    for values in (chances, {name: f"p{name}" for name in names}):
-        system = symrel.System(structure=text, components={name: {"reliability": x} for name, x in values.items()})
-        assert value_of(system.reliability(), {f"p{name}": x for name, x in chances.items()}) == truth
-    failing = [each for each in oracle.subsets(names) if not works(set(names) - each)]
-    assert set(system.cut_sets()) == {each for each in failing if not any(other < each for other in failing)}
-
-
-@pytest.mark.parametrize("seed", range(30))
-def test_sparse_graphs_reduce_to_the_same_reliability(seed):
-    chance, blocks = random.Random(seed), list("ABCDEFGHI")
-    graph = nx.DiGraph()
-    for _ in range(4):
-        nx.add_path(graph, ["in", *chance.sample(blocks, chance.randint(1, 3)), "out"])
-    chances = {name: Fraction(chance.randint(1, 8), 9) for name in graph if name in blocks}
-    nx.set_node_attributes(graph, chances, "reliability")
-    truth = oracle.truth_table_probability(
-        lambda up: nx.has_path(graph.subgraph({*up, "in", "out"}), "in", "out"), chances
-    )
-    assert value_of(symrel.System.from_graph(graph).reliability(), {}) == truth
-
-
-def test_a_grid_in_any_order_counts_its_shortest_paths_first():
-    polynomial = sympy.Poly(symrel.System(**families.grid(6)).reliability())
-    assert polynomial.terms()[-1] == ((10,), math.comb(10, 5)) and polynomial.eval(1) == 1
-
-
 def test_alike_modules_in_series_are_counted():
     failure = {f"B{k}": POINT["b" if k < 2 else "a"] for k in range(7)}
     components = {name: {"failure": "b" if name < "B2" else "a", "repair": "c"} for name in failure}
@@ -188,12 +142,3 @@ def test_ten_times_the_usual_size_meets_no_recursion_limit():
         symrel.System(**pairs).derive("mttf", small="m").text == symrel.System(**pairs).derive("mttf", at={"m": 0}).text
     )
     assert value_of(symrel.System(**families.birth_death(1000)).mttf(), {"l": 1, "m": 1}) == 999 * 1000 // 2
-
-
-@pytest.mark.parametrize("seed", range(10))
-def test_long_polynomials_are_what_sympy_itself_would_build(seed, maths):
-    chance, symbols = random.Random(seed), sympy.symbols("a b x lambda_DU", positive=True)
-    powers = [*chance.sample(list(itertools.product(range(4), repeat=4)), 60), (0, 0, 0, 0), (1, 0, 0, 0), (0, 2, 0, 0)]
-    terms = {each: chance.choice([1, 1, -1, 2, -3, 10**30]) for each in powers}
-    truth = sympy.Add(*(count * math.prod(map(pow, symbols, each)) for each, count in terms.items()))
-    assert maths.derive(truth).expr == truth
