@@ -10,9 +10,11 @@ import itertools
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 import z3
+from flint import fmpq
 
 from symrel.algebra.decimals import rounded
 from symrel.algebra.form import Form
@@ -20,7 +22,8 @@ from symrel.algebra.functions import exp
 from symrel.algebra.generators import Atom, Generator, Kind, Symbol
 from symrel.algebra.lattice import Lattice
 from symrel.algebra.ratio import Ratio
-from symrel.algebra.region import Condition, Point, Region
+from symrel.algebra.region import Condition, Interval, Point, Region
+from symrel.algebra.signs import quick_sign
 from symrel.errors import SymrelError
 
 _MILLISECONDS = 3000
@@ -37,7 +40,35 @@ class Answer:
 
 
 def solve(region: Region, taylor_terms: int = 0) -> Answer:
-    """Look for a point of the region. Every form in it must be real there."""
+    """Look for a point of the region.
+
+    z3 knows only real roots and logarithms, and would rule out the points at which one is not. So a condition
+    counts only once the others have shown that its own are real.
+    """
+    kept = [each for each in region.conditions if not _radicands(each)]
+    for condition in filter(_radicands, region.conditions):
+        bounds = tuple(region.bounds.items())
+        if all(_is_never_negative(each, bounds, tuple(kept)) for each in _radicands(condition)):
+            kept.append(condition)
+    answer = _solved(Region(region.bounds, tuple(each for each in region.conditions if each in kept)), taylor_terms)
+    if len(kept) == len(region.conditions) or answer.candidate is None:
+        return answer
+    return Answer(candidate=next(Region(region.bounds).samples(region.constrained, 40), {}) | answer.candidate)
+
+
+def _radicands(condition: Condition) -> list[Form]:
+    """The arguments of roots and logarithms, innermost first, that are not evidently positive."""
+    arguments = (atom.arguments[0] for atom in condition.form.atoms if atom.kind in (Kind.SQRT, Kind.LOG))
+    return [each for each in arguments if each.evident_sign() != 1]
+
+
+@lru_cache(maxsize=1024)
+def _is_never_negative(form: Form, bounds: tuple[tuple[Symbol, Interval], ...], given: tuple[Condition, ...]) -> bool:
+    region = Region(dict(bounds), given)
+    return quick_sign(form, region) == 1 or _solved(region.where(Condition(form, "<")), 0).impossible
+
+
+def _solved(region: Region, taylor_terms: int) -> Answer:
     conditions = [*region.conditions, *filter(None, map(_exponentiated, region.conditions))]
     forms = [condition.form for condition in conditions]
     forms += [argument for form in forms for atom in form.atoms for argument in _encoded_arguments(atom)]
@@ -92,7 +123,8 @@ def _exponentiated(condition: Condition) -> Condition | None:
 
 def _fraction(value: Any) -> Fraction:
     rational = value.approx(30) if z3.is_algebraic_value(value) else value
-    return Fraction(rational.numerator_as_long(), rational.denominator_as_long())
+    number = fmpq(rational.as_string())
+    return Fraction(int(number.p), int(number.q))
 
 
 class _Encoder:
@@ -203,4 +235,4 @@ class _Encoder:
         return z3.Sum(self._number(0), *terms)
 
     def _number(self, value: Fraction | int) -> Any:
-        return z3.RatVal(value.numerator, value.denominator, self.context)
+        return z3.RealVal(str(fmpq(value.numerator, value.denominator)), self.context)  # Python refuses long digits

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from symrel.errors import InputError, suggest
@@ -45,19 +45,17 @@ def graph_table(graph: Any, keys: Mapping[str, Any]) -> dict[str, Any]:
         )
     if any(law in data for data in others for law in _LAWS):
         raise InputError("a part of the graph that cannot fail has a 'failure' or a 'reliability'", where)
-    return {**keys, **shape, "components": {name: _component_keys(name, data) for name, data in blocks.items()}}
+    return {
+        **keys,
+        **shape,
+        "components": {name: own_keys(f"'{name}'", data, COMPONENT_KEYS) for name, data in blocks.items()},
+    }
 
 
-def _component_keys(name: str, data: Mapping[str, Any]) -> dict[str, Any]:
+def own_keys(owner: str, data: Mapping[str, Any], known: Collection[str]) -> dict[str, Any]:
+    """The attributes that are known keys. One that is nearly such a key is taken for a slip."""
     for key in data:
-        if (
-            isinstance(key, str)
-            and key not in COMPONENT_KEYS
-            and difflib.get_close_matches(
-                key.lower(), [each for each in COMPONENT_KEYS if each != "model"], cutoff=0.75
-            )
-        ):
-            raise InputError(
-                f"'{name}' has the attribute '{key}', which is not a known key", suggest(key, COMPONENT_KEYS)
-            )
-    return {key: value for key, value in data.items() if key in COMPONENT_KEYS}
+        near = isinstance(key, str) and difflib.get_close_matches(key.lower(), {*known} - {"model"}, cutoff=0.75)
+        if near and key not in known:
+            raise InputError(f"{owner} has the attribute '{key}', which is not a known key", suggest(key, known))
+    return {key: value for key, value in data.items() if key in known}

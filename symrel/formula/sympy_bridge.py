@@ -171,7 +171,8 @@ def from_sympy(expression: Any, symbols: dict[str, Any]) -> Node:
     if expression.is_Rational:
         return number(Fraction(expression.p, expression.q))
     if expression.is_Float and expression.is_finite:
-        return number(Fraction(repr(float(expression)) if expression._prec <= 53 else str(expression)))
+        is_double = expression._prec <= 53 and 1e-300 < abs(expression) < 1e300
+        return number(Fraction(repr(float(expression)) if is_double else str(expression)))
     if expression is sympy.E:
         return call("exp", number(1))
     if expression is sympy.oo:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Protocol
 
 from symrel.algebra.form import Form
-from symrel.model.quantities import CURVE, DURATION
+from symrel.model.quantities import CURVE, DURATION, check_quantities
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,9 @@ class Property:
     earliest: Form | None = field(default=None, metadata=DURATION)
     latest: Form | None = field(default=None, metadata=DURATION)
     is_negated: bool = False
+
+    def __post_init__(self) -> None:
+        check_quantities(self)
 
 
 class Catalogue(Protocol):

@@ -35,15 +35,23 @@ def _by_latexify(source: ast.FunctionDef, parameters: dict[str, str], notation: 
         def visit_Attribute(self, node: ast.Attribute) -> str:
             return node.attr
 
+        def visit_Constant(self, node: ast.Constant) -> str:
+            digits, _, exponent = repr(node.value).partition("e")
+            return (
+                rf"\left({digits} \cdot 10^{{{int(exponent)}}}\right)" if exponent[1:].isdigit() else repr(node.value)
+            )
+
     codegen: Any = Codegen()
+    last = next((place for place, each in enumerate(source.body) if isinstance(each, ast.Return)), len(source.body))
     try:
         lines = [
             f"{codegen.visit(each.targets[0])} = {codegen.visit(each.value)}"
             if isinstance(each, ast.Assign)
             else codegen.visit(each.value)
-            for each in source.body
+            for each in source.body[: last + 1]
             if isinstance(each, ast.Assign | ast.Return)
         ]
     except LatexifyError:
         return []
-    return [re.sub(r"\\math(?:open|close)\{\}", "", line) for line in lines]
+    lines = [re.sub(r"\\math(?:open|close)\{\}", "", line) for line in lines]
+    return [re.sub(r"(?<=\d) (?=\\frac\{\d)", r" \\cdot ", line) for line in lines]  # or it reads as a mixed number

@@ -54,8 +54,8 @@ class _Solver:
 
     def until(self) -> Result:
         asked = self.asked
-        if not asked.earliest:
-            return self._reach(self.chain.initial, asked.latest)
+        if not (asked.earliest and asked.goal):
+            return self._reach(self.chain.initial, asked.latest if asked.goal else None)
         length = None if asked.latest is None else asked.latest - asked.earliest
         if length is not None and quick_sign(length, Region()) not in (0, 1):
             raise InputError("the interval may end before it starts", "Write its end as its start plus a length.")

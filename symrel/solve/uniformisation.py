@@ -31,7 +31,7 @@ def carried_back(chain: Markov, values: arb_mat, time: Form, accumulated: bool) 
     import numpy as np  # slow to load
 
     bits, rate, span = ctx.prec, _fastest(chain), enclose(time).real
-    size = max(abs(each).upper() for each in values.entries()) or arb(1)
+    size = _or_one(max(abs(each).upper() for each in values.entries()))
     with ctx.workprec(bits + 64):
         numbers = {each: enclose(Form.of(each)).real for each in {each for row in chain.rates for each in row.values()}}
 
@@ -61,4 +61,8 @@ def _fastest(chain: Markov) -> arb:
     """An exact number a little above every total rate."""
     totals = {total(rates) for rates in {tuple(row.values()) for row in chain.rates}}
     with ctx.workprec(53):
-        return (max(enclose(Form.of(each)).real.upper() for each in totals) * 1.001).upper() or arb(1)
+        return _or_one((max(enclose(Form.of(each)).real.upper() for each in totals) * 1.001).upper())
+
+
+def _or_one(size: arb) -> arb:
+    return arb(1) if size.is_zero() else size  # a ball counts as true even when it is zero

@@ -103,6 +103,5 @@ def _agree(left: Extended, right: Extended) -> bool:
     if isinstance(left, Infinity) or isinstance(right, Infinity):
         return False
     size = next(enclosures(left, 256))
-    return any(
-        gap.is_finite() and gap.abs_upper() * 10**50 <= (size.abs_lower() or 1) for gap in enclosures(left - right, 256)
-    )
+    scale = size.abs_lower() if size.abs_lower() > 0 else 1
+    return any(gap.is_finite() and gap.abs_upper() * 10**50 <= scale for gap in enclosures(left - right, 256))

@@ -66,3 +66,15 @@ def test_claims_run_on_any_executor():
     study = symrel.Study(models={"tmr": TMR}, claims=[{"says": "mttf < 1/lambda_DU"}, {"says": "mttf = 1"}])
     with ProcessPoolExecutor(1) as executor:
         assert [each.verdict for each in study.check(executor=executor)] == ["proved", "refuted"]
+
+
+def test_a_float_beyond_the_range_of_doubles_is_kept(maths):
+    assert maths.derive(sympy.Float("1e-400")).value == "1e-400"
+
+
+def test_a_function_is_typeset_as_it_computes():
+    def mttf(lambda_DU):
+        return 2 * (5 / 12) / lambda_DU + 0 * 1e-5
+
+    typeset = symrel.assert_holds(TMR, mttf).latex
+    assert r"2 \cdot \frac{5}{12}" in typeset and "10^{-5}" in typeset

@@ -1,4 +1,5 @@
 import json
+import os
 
 import pytest
 
@@ -81,7 +82,7 @@ def test_a_foreign_file_is_never_replaced_and_nothing_else_is_written(command, p
 
 
 def test_pdf_without_tex_says_how_to_get_it(command, pumps_file):
-    done = command("report", pumps_file(), "--pdf", env={"PATH": ""})
+    done = command("report", pumps_file(), "--pdf", env=os.environ | {"PATH": ""})
     assert done.returncode == 2 and "Install TeX Live" in done.stderr
 
 

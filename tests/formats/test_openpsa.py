@@ -172,3 +172,30 @@ def test_entities_are_not_expanded(tmp_path, suffix):
     (tmp_path / f"a{suffix}").write_text('<!DOCTYPE a [<!ENTITY b "c">]><opsa-mef>&b;</opsa-mef>')
     with pytest.raises(symrel.InputError, match="entities are not expanded"):
         symrel.load(tmp_path / f"a{suffix}")
+
+
+def parameter(name, value, unit="float"):
+    return f'<define-parameter name="{name}" unit="{unit}">{floats(value)}</define-parameter>'
+
+
+def test_an_event_and_a_parameter_of_one_name_stay_apart(write):
+    body = gate("top", f"<and>{refer('a', 'b')}</and>") + event("a", "") + event("b", '<parameter name="a"/>')
+    result = symrel.load(write(body + parameter("a", 0.1))).derive("unreliability")
+    assert (result.text, result.value) == ("a*a_1", None)
+
+
+@pytest.mark.parametrize(
+    ("law", "more", "message"),
+    [
+        ('<parameter name="r"/>', parameter("r", 0.1, "fit"), "not converted"),
+        (
+            '<mul><parameter name="r"/><parameter name="T"/></mul>',
+            parameter("r", 0.1, "hours-1") + parameter("T", 1, "years"),
+            "not converted",
+        ),
+        (f"<mod>{floats(-7, 3)}</mod>", "", "negative"),
+    ],
+)
+def test_what_tools_read_differently_is_refused(write, law, more, message):
+    with pytest.raises(symrel.InputError, match=message):
+        symrel.load(write(gate("top", refer("A")) + event("A", law) + more))

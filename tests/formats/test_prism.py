@@ -131,3 +131,37 @@ def test_an_export_reads_back_and_agrees_with_storm(model, tmp_path):
     built = stormpy.build_model[stormpy.RationalFunction](program, properties)
     peer = stormpy.model_checking(built, properties[0], only_initial_states=True)[built.initial_states[0]]
     assert sympy.cancel(sympy.sympify(str(peer).replace("_", "")) - truth) == 0
+
+
+LINE = """ctmc
+const int N = 1;
+const double r = N > 1 ? 1/(N - 1) : 2;
+module line
+    x : [0..400];
+    [] x < 400 -> r : (x' = x + 1);
+    [] x > 0 & N > 1 -> 1/(N - 1) : (x' = 0);
+endmodule
+"""
+
+
+@pytest.fixture
+def line(tmp_path):
+    (tmp_path / "line.sm").write_text(LINE)
+    return symrel.load(tmp_path / "line.sm")
+
+
+def test_a_division_by_zero_that_is_never_needed_is_no_error(line):
+    assert line.derive("T=? [ F x = 400 ]").text == "200"
+    assert line.derive('T=? [ F !"init" ]').text == "1/2"
+    with pytest.raises(symrel.InputError, match="division by zero"):
+        line.derive("S=? [ x > 1/(N - 1) ]")
+
+
+def test_a_goal_that_no_state_meets(line):
+    assert [line.derive(each).text for each in ("P=? [ F[1,2] x > 500 ]", "P=? [ G[1,2] x < 500 ]")] == ["0", "1"]
+
+
+@pytest.mark.parametrize("query", ["P=? [ F<=(-1) x = 3 ]", "P=? [ F<0 x = 0 ]", "P=? [ false U>0 x = 0 ]"])
+def test_bounds_with_no_time_inside_them_are_refused(line, query):
+    with pytest.raises(symrel.InputError, match=r"negative|strict"):
+        line.derive(query)

@@ -133,3 +133,24 @@ def test_a_model_too_large_for_a_closed_form_is_tested_at_points():
     supported = symrel.check(system, "availability = mut*frequency")
     assert supported.verdict == "supported"
     assert "probability below" in supported.method
+
+
+@pytest.mark.parametrize(
+    ("claim", "where"),
+    [
+        ("min(a, 1e30) = a", "cos(b) > 0"),
+        ("(a - 0.2345)^2 > 1e-20", "abs(sqrt(a - 1)) < 5"),
+        ("(a - 0.2345)^2 > 1e-20", "abs(log(a - 1)) < 9"),
+    ],
+)
+def test_a_condition_that_passes_through_complex_numbers_rules_no_point_out(maths, claim, where):
+    assert symrel.check(maths, claim, where=where).verdict != "proved"
+    assert maths.derive("a", where=where).text == "a"
+
+
+def test_a_condition_with_a_root_counts_where_the_root_is_real(maths):
+    assert symrel.check(maths, "a < 5", where=["sqrt(a - 1) < 2", "a > 1"]).verdict == "proved"
+
+
+def test_numbers_of_thousands_of_digits_reach_z3(maths):
+    assert symrel.check(maths, "a < 10^5000").verdict == "refuted"

@@ -26,6 +26,12 @@ _ONE = Form.of(1)
 _RELATIONS = {"eq": "=", "df": "!=", "lt": "<", "gt": ">", "leq": "<=", "geq": ">="}
 
 
+def _remainder(value: Form, modulus: Form) -> Form:
+    if not all(each.evident_sign() in (0, 1) for each in (value, modulus)):
+        raise InputError("<mod> is not supported where an argument may be negative, because tools differ there")
+    return value - modulus * floor(value / modulus)
+
+
 def _glm(start: Form, failure: Form, repair: Form, time: Form) -> Form:
     rate = failure + repair
     return (failure - (failure - start * rate) * exp(-rate * time)) / rate if rate else start
@@ -78,7 +84,7 @@ _FUNCTIONS: dict[tuple[str, int | None], Callable[..., Form]] = {
     ("tanh", 1): lambda x: (1 - exp(-2 * x)) / (1 + exp(-2 * x)),
     ("floor", 1): floor,
     ("ceil", 1): lambda x: -floor(-x),
-    ("mod", 2): lambda a, b: a - b * floor(a / b),
+    ("mod", 2): _remainder,
     ("pow", 2): power,
     ("system-mission-time", 0): lambda: Form.of(AGE),
     ("exponential", 2): lambda rate, time: 1 - exp(-rate * time),
@@ -104,6 +110,7 @@ class Expressions:
         self.deciding: set[str] = set()
         """The symbols that a condition turned on."""
         self._values: dict[Definition, Form | None] = {}
+        self._times: set[str] = set()
 
     def form(self, element: Element, scope: str) -> Form:
         tag, parts = element.tag, element.children
@@ -151,12 +158,22 @@ class Expressions:
             raise element.error("a condition on the mission time is not supported")
         return sign in SIGNS[_RELATIONS.get(tag, "!=")]
 
+    def _check_unit(self, element: Element) -> None:
+        unit = element.attributes.get("unit", "").removesuffix("-1")
+        self._times |= {unit} & {"hours", "years"}
+        if unit == "fit" or len(self._times) > 1:
+            raise element.error(
+                "units are not converted", "Give all times in hours or all in years, and no rate in FIT."
+            )
+
     def _parameter(self, definition: Definition) -> Form:
         if definition not in self._values:
             if definition.body is None or list(self._values.values()).count(None) > DEEPEST_REFERENCES:
                 raise definition.element.error(f"'{definition.name}' has no value, or rests on too many others")
+            self._check_unit(definition.element)
             self._values[definition] = None
-            value, name = self.form(definition.body, definition.scope), self.names[definition.name]
+            # The space keeps it apart from an event of the same name.
+            value, name = self.form(definition.body, definition.scope), self.names[f"{definition.name} "]
             if not value.symbols and constant_sign(value) == 1 and name not in self.fixed:
                 self.parameters[name], value = Parameter(name, value), Form.of(Symbol(name))
             self._values[definition] = value

@@ -97,12 +97,15 @@ class PrismCatalogue:
         *through, bound, last = path.children
         everywhere, goal = frozenset(range(len(self.states))), self._where(last)
         times = [] if bound is None else list(map(self._time, bound.children))
+        kind = "" if bound is None else str(bound.data)
+        if kind.startswith("strictly") and not times[0]:  # at any other time, strictness changes nothing
+            raise InputError("a strict time bound of 0 is not supported")
         return Property(
             "until",
             goal=everywhere - goal if path.data == "globally" else goal,
             forbidden=everywhere - self._where(through[0]) if through else frozenset(),
-            earliest=times[0] if times and bound.data != "before" else None,
-            latest=times[-1] if times and bound.data != "after" else None,
+            earliest=times[0] if times and not kind.endswith("before") else None,
+            latest=times[-1] if times and not kind.endswith("after") else None,
             is_negated=path.data == "globally",
         )
 

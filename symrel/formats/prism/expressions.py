@@ -12,7 +12,7 @@ from typing import Any
 from symrel.algebra.form import Form
 from symrel.algebra.functions import log, power
 from symrel.algebra.generators import Symbol
-from symrel.errors import InputError, LimitError, suggest
+from symrel.errors import InputError, LimitError, UndefinedError, suggest
 from symrel.formats.imported import decimal
 from symrel.formats.prism.syntax import Tree, failure
 from symrel.limits import DEEPEST_REFERENCES, MOST_EXPRESSION_PARTS
@@ -38,7 +38,7 @@ def definite(value: Any) -> Any:
 
 def _divide(top: Any, bottom: Any) -> Any:
     if not bottom:
-        raise InputError("division by zero")
+        raise UndefinedError("division by zero")
     return Form.of(top) / bottom if isinstance(top, Form) or isinstance(bottom, Form) else Fraction(top) / bottom
 
 
@@ -93,6 +93,8 @@ class Compiler:
 
     def constant(self, tree: Tree, renamed: Mapping[str, str] | None = None) -> Any:
         found = self._compiled(tree, renamed or {}, 0)
+        if isinstance(found, _Undefined):
+            raise failure(tree, found.cause)
         if callable(found):
             raise failure(tree, "a constant is wanted, and this depends on a variable")
         return found
@@ -142,11 +144,29 @@ class Compiler:
         return Form.of(Symbol(name)) if value is None else value
 
 
+class _Undefined:
+    """A constant with no value. That is an error only if it is needed."""
+
+    def __init__(self, error: UndefinedError) -> None:
+        self.cause = error.cause
+
+    def __call__(self, state: State) -> Any:
+        raise UndefinedError(self.cause)
+
+
+def _folded(function: Function, parts: list[Any]) -> Any:
+    """Its value, if none of its parts depends on the state."""
+    if any(callable(each) and not isinstance(each, _Undefined) for each in parts):
+        return function
+    try:
+        value = function(())
+    except UndefinedError as error:
+        return _Undefined(error)
+    return _exact(value) if isinstance(value, Form) else value
+
+
 def _applied(function: Callable[..., Any], parts: list[Any]) -> Any:
-    if not any(map(callable, parts)):
-        value = function(*parts)
-        return _exact(value) if isinstance(value, Form) else value
-    return lambda state: function(*[each(state) if callable(each) else each for each in parts])
+    return _folded(lambda state: function(*[each(state) if callable(each) else each for each in parts]), parts)
 
 
 def _relation(compare: Callable[[Any, Any], bool], first: Any, second: Any) -> Any:
@@ -172,4 +192,4 @@ def _lazy(kind: str, parts: list[Any]) -> Any:
                 truth(found)
         return not decisive
 
-    return value if any(map(callable, parts)) else value(())
+    return _folded(value, parts)

@@ -35,7 +35,8 @@ property: [STRING ":"] query ";"?
 start: "{" expression "}" ("{" NAME "}")*
 path: "F" [bound] expression -> finally | "G" [bound] expression -> globally
     | expression "U" [bound] expression -> until
-bound: ("<=" | "<") time -> before | (">=" | ">") time -> after | "=" time -> at
+bound: "<=" time -> before | "<" time -> strictly_before | ">=" time -> after | ">" time -> strictly_after
+     | "=" time -> at
      | "[" expression "," expression "]" -> within
 ?time: NAME -> name | NUMBER -> number | "(" expression ")"
 earning: ("S" | "LRA") -> average | "I" "=" expression -> instant
