@@ -20,7 +20,7 @@ from symrel.api.signals import tidy_exit
 from symrel.errors import InputError, LimitError
 from symrel.limits import MOST_TERMS_FOR_A_CLAIM
 from symrel.model.study import Claim, Study
-from symrel.solve.budget import WAYS_OUT, Budget
+from symrel.solve.budget import Budget
 from symrel.solve.workspace import Workspace
 from symrel.verify.outcome import Outcome
 from symrel.verify.referee import Progress, advanced, checked
@@ -139,7 +139,9 @@ def _result(future: Future[tuple[Any, float]], timeout: float) -> tuple[Any, flo
     try:
         return future.result()
     except TimeoutError:
-        raise LimitError(f"the time limit of {timeout:g} s was reached", f"Raise --timeout. {WAYS_OUT}") from None
+        raise LimitError(
+            f"the time limit of {timeout:g} s was reached", "Raise --timeout, or give parameters values with --at."
+        ) from None
     except (ProcessExpired, MemoryError):
         raise LimitError("the worker ran out of memory", "Give parameters values with --at.") from None
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import contextlib
 import tempfile
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from functools import reduce
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, reduce
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +18,8 @@ from symrel.model.logic import SINK, SOURCE, AllOf, AnyOf, AtLeast, Links, Logic
 FAILED, WORKING = 0, 1
 _HEAD_START = 20_000
 """Nodes that the usual order may make before the others are tried too."""
+_LONG_RACE = 3_000_000
+"""Up to here the usual order gets most of the turns."""
 _MOST_WALKED = 400
 
 Function = Any
@@ -27,9 +29,9 @@ Nodes = list[tuple[int, int, int]]
 
 
 class Builder:
-    def __init__(self, variables: int) -> None:
+    def __init__(self, variables: int, work: int) -> None:
         self.size = variables
-        self.manager = bdd_manager(variables)
+        self.manager = bdd_manager(variables, work)
 
     def built(self, net: Net, order: Sequence[int]) -> Function:
         """With the leaves at the levels that `order` gives them."""
@@ -40,14 +42,18 @@ class Builder:
         """No one rule orders variables well. Several build side by side, and the cheapest so far goes next."""
         if len(net.gates) < 2:
             return net.leaves(), self.built(net, net.leaves())
-        orders = _orders(net)
-        builds = [self._building(net, order) for order in orders]
-        spent, count = [_HEAD_START * place for place in range(len(orders))], self.manager.num_inner_nodes()
+        rules, order = _rules(net), cache(net.leaves)
+
+        def build(rule: Callable[[int], Any]) -> Iterator[Function | None]:
+            yield from self._building(net, order(rule))
+
+        builds = list(map(build, rules))
+        spent, count = [_HEAD_START * place for place in range(len(rules))], self.manager.num_inner_nodes()
         with within_capacity():
             while (function := next(builds[place := spent.index(min(spent))])) is None:
                 before, count = count, self.manager.num_inner_nodes()
-                spent[place] += max(count - before, 0) * (1 + 2 * place)
-        return orders[place], function
+                spent[place] += max(count - before, 0) * (1 + 3 * place if spent[place] < _LONG_RACE else 1)
+        return order(rules[place]), function
 
     def listed(self, function: Function) -> tuple[Nodes, int]:
         """The nodes, and the number of the root."""
@@ -133,14 +139,15 @@ class Builder:
         return leads[SOURCE]
 
 
-def _orders(net: Net) -> list[list[int]]:
-    """Depth first: with shared and heavy inputs first, which wins most often on the Aralia trees, or light ones."""
+def _rules(net: Net) -> list[Callable[[int], Any]]:
+    """Depth first. Shared and heavy inputs first wins most often on the Aralia trees; then light, then deep ones."""
     uses = Counter(each for gate in net.gates.values() for each in gate.inputs)
-    weight: dict[int, int] = {}
+    weight, depth = dict[int, int](), dict[int, int]()
     for node in net.upwards():
-        weight[node] = sum(weight[each] for each in net.gates[node].inputs) if node in net.gates else 1
-    usual, light = net.leaves(lambda node: (-uses[node], -weight[node])), net.leaves(weight.__getitem__)
-    return [usual] if usual == light else [usual, light]
+        inputs = net.gates[node].inputs if node in net.gates else ()
+        weight[node] = sum(weight[each] for each in inputs) or 1
+        depth[node] = 1 + max((depth[each] for each in inputs), default=0)
+    return [lambda node: (-uses[node], -weight[node]), weight.__getitem__, lambda node: -depth[node]]
 
 
 def _deepest_first(functions: list[Function]) -> list[Function]:

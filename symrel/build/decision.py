@@ -49,9 +49,10 @@ class Structure:
 
         self._net = net_of(diagram.logic, len(given), needed)
         constants = sum(not gate.inputs for gate in self._net.gates.values())  # each may be a module of its own
-        self._builder = Builder(len(given) + constants)
         is_large = len(given) > _MOST_IN_ONE_PIECE
-        self._pieces = {each.root: self._builder.raced(each) for each in modules_of(self._net)} if is_large else {}
+        nets = modules_of(self._net) if is_large else []
+        self._builder = Builder(len(given) + constants, 20 * max((len(each.gates) for each in nets), default=0) ** 2)
+        self._pieces = {each.root: self._builder.raced(each) for each in nets}
         self._order = self._good_order(len(given)) if is_large and variables is None else list(range(len(given)))
         self.variables = tuple(given[place] for place in self._order)
         self.level = {variable: level for level, variable in enumerate(self.variables)}

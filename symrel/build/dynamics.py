@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Collection, Iterator, Sequence
-from functools import cache
+from functools import cache, reduce
 
 from symrel.algebra.form import Form
 from symrel.algebra.ratio import ONE, ZERO, Ratio, total
@@ -15,7 +15,7 @@ from symrel.build.markov import summed
 from symrel.build.shocks import outcomes, own_reliability, own_share, shocks_of, strengths
 from symrel.model.component import Mode
 from symrel.model.diagram import Diagram
-from symrel.model.options import CommonCause
+from symrel.model.options import CommonCause, Standby
 
 Counts = tuple[int, ...]
 State = tuple[Counts, ...]
@@ -168,10 +168,33 @@ class Dynamics:
                 for mode, rate in self._failure[place].items() if state[place][_UP] else ():
                     after = _moved(state, place, _UP, mode)
                     yield after, rate * group.dormancy.held * (state[place][_UP] - running[place])
-                    yield after, rate * group.switch.held * running[place]
-                    for each in places:  # the changeover fails
-                        after = _moved(after, each, _UP, Mode.DOWN, state[each][_UP] - running[each])
-                    yield after, rate * (1 - group.switch.held) * running[place]
+                    left = running | {place: running[place] - 1}
+                    for target, chance in self._changeovers(after, group, left) if running[place] else ():
+                        yield target, rate * chance * running[place]
+
+    def _changeovers(self, state: State, group: Standby, running: dict[int, int]) -> list[Move]:
+        """With only `running` still at work, waiting units start one by one. Each outcome comes with its chance."""
+        chance, failures = ONE, []
+        waiting = [place for place in running for _ in range(state[place][_UP] - running[place])]
+        for started in range(min(len(waiting), group.active - sum(running.values()))):
+            lost = reduce(lambda each, place: _moved(each, place, _UP, Mode.DOWN), waiting[started:], state)
+            failures.append((lost, chance * (1 - group.switch.held)))
+            chance *= group.switch.held
+        return [(state, chance), *failures]
+
+    def _after_shock(self, before: State, after: State) -> dict[State, Ratio]:
+        """Where a shock leads once each standby group has made up for the running units that it lost."""
+        found = {after: ONE}
+        for places, group in self._standby:
+            # Only a cause with a 'rate' can strike a standby group, and that takes all copies of a component.
+            running = self._running(before, places, group.active)
+            left = {place: min(count, after[place][_UP]) for place, count in running.items()}
+            found = summed(
+                (target, earlier * chance)
+                for state, earlier in found.items()
+                for target, chance in self._changeovers(state, group, left)
+            )
+        return found
 
     def _running(self, state: State, places: list[int], wanted: int) -> dict[int, int]:
         running = {}
@@ -195,7 +218,7 @@ class Dynamics:
                     after = state
                     for place, count in zip(struck, hits, strict=True):
                         after = _moved(after, place, _UP, self._outcomes[place][outcome][0], count)
-                    yield after, rate * ways
+                    yield from ((to, rate * ways * chance) for to, chance in self._after_shock(state, after).items())
 
     def _repairs(self, state: State) -> Iterator[Move]:
         free = self.failed(state) if self.diagram.crews is None else self.diagram.crews

@@ -16,17 +16,20 @@ FEW_VARIABLES = 16
 _STACK_SIZE = "OXIDD_STACK_SIZE"
 
 
-def bdd_manager(variables: int) -> Any:
-    """With at least that many variables. Small diagrams share one, because each manager has threads of its own."""
+def bdd_manager(variables: int, work: int) -> Any:
+    """With at least that many variables. Small diagrams share one, because each manager has threads of its own.
+
+    `work` is a guess at the number of nodes. A cache far smaller than that makes one operation take exponential time.
+    """
     from oxidd.bdd import BDDManager  # slow to load, and an explicit chain never needs it
 
-    return _shared(BDDManager, os.getpid()) if variables <= FEW_VARIABLES else _made(BDDManager, variables)
+    return _shared(BDDManager, os.getpid()) if variables <= FEW_VARIABLES else _made(BDDManager, variables, work)
 
 
-def zbdd_manager(variables: int) -> Any:
+def zbdd_manager(variables: int, work: int) -> Any:
     from oxidd.zbdd import ZBDDManager
 
-    return _shared(ZBDDManager, os.getpid()) if variables <= FEW_VARIABLES else _made(ZBDDManager, variables)
+    return _shared(ZBDDManager, os.getpid()) if variables <= FEW_VARIABLES else _made(ZBDDManager, variables, work)
 
 
 @contextlib.contextmanager
@@ -60,14 +63,14 @@ def _capacity() -> int:
 @cache
 def _shared(kind: type, process: int) -> Any:
     """A forked process needs its own, because threads do not survive a fork."""
-    return _made(kind, FEW_VARIABLES)
+    return _made(kind, FEW_VARIABLES, 0)
 
 
-def _made(kind: type, variables: int) -> Any:
+def _made(kind: type, variables: int, work: int) -> Any:
     is_unset = _STACK_SIZE not in os.environ
     os.environ.setdefault(_STACK_SIZE, str((1 << 22) + 2048 * variables))  # oxidd's own choice is 1 GB
     try:
-        manager = kind(min(_capacity(), 1 << (variables + 6)), 1 << (14 if variables < 24 else 18), 1)
+        manager = kind(min(_capacity(), 1 << (variables + 6)), 1 << min(max(work.bit_length(), 16), 23), 1)
     finally:
         if is_unset:
             os.environ.pop(_STACK_SIZE, None)

@@ -17,7 +17,7 @@ class MinimalSets:
 
     def __init__(self, structure: Structure, cuts: bool) -> None:
         self.size = len(structure.variables)
-        self.manager = zbdd_manager(self.size)
+        self.manager = zbdd_manager(self.size, 8 * len(structure.nodes))
         singles = [self.manager.singleton(level) for level in range(self.size)]
         if not structure.is_monotone:
             structure = structure.hull(cuts)

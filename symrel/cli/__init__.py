@@ -36,7 +36,9 @@ Events = Annotated[
 Order = Annotated[str | None, typer.Option(metavar="listed", help="Galileo: the order of simultaneous failures.")]
 Free = Annotated[list[str] | None, typer.Option(metavar="NAME", help="PRISM: make a defined constant a symbol.")]
 Down = Annotated[str | None, typer.Option(metavar="LABEL", help="PRISM: the down states.")]
-Constants = Annotated[list[str] | None, typer.Option("--at", metavar="NAME=VALUE", help="PRISM: set a constant.")]
+Constants = Annotated[
+    list[str] | None, typer.Option("--at", metavar="NAME=VALUE", help="Set a PRISM constant, or a value for --claim.")
+]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Timeout = Annotated[float | None, typer.Option(metavar="SECONDS", help="Time allowed for each query or claim.")]
 

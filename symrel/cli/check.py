@@ -11,6 +11,7 @@ from typing import Any
 from symrel.api.workers import check_all
 from symrel.cli.progress import progress
 from symrel.errors import located
+from symrel.formats.foreign import takes_constants
 from symrel.formats.loading import files_in, read_any
 from symrel.formats.study.claims import read_claim
 from symrel.model.study import Claim, Study
@@ -20,8 +21,11 @@ from symrel.verify.outcome import Outcome
 
 
 def run(paths: list[Path], keys: dict[str, Any], texts: list[str], as_json: bool, timeout: float | None) -> int:
-    studies = {path: read_any(path, keys) for path in files_in(paths)}
-    claims = {path: _given(study, path, texts) if texts else study.claims for path, study in studies.items()}
+    studies, claims = {}, {}
+    for path in files_in(paths):
+        at = keys["constants"] if texts and not takes_constants(path) else {}
+        study = studies[path] = read_any(path, keys | {"constants": {}} if at else keys)
+        claims[path] = _given(study, path, texts, at) if texts else study.claims
     by_file = outcomes_by_file(studies, claims, timeout)
     outcomes = [outcome for each in by_file.values() for outcome in each]
     if as_json:
@@ -46,10 +50,12 @@ def outcomes_by_file(
     return {path: [next(outcomes) for _ in each] for path, each in claims.items()}
 
 
-def _given(study: Study, path: Path, texts: list[str]) -> tuple[Claim, ...]:
+def _given(study: Study, path: Path, texts: list[str], at: dict[str, str]) -> tuple[Claim, ...]:
     claims = []
     for number, text in enumerate(texts, 1):
         place = f"{path}: --claim {number}"
         with located(place):
-            claims.append(replace(read_claim({"says": text}, study, f"claim {number}", path.parent, {}), place=place))
+            claims.append(
+                replace(read_claim({"says": text, "at": at}, study, f"claim {number}", path.parent, {}), place=place)
+            )
     return tuple(claims)

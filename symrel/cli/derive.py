@@ -11,12 +11,14 @@ from typing import Any
 
 from symrel.api.workers import run_each
 from symrel.cli.options import pairs
+from symrel.cli.progress import notice_if_slow
 from symrel.errors import InputError, LimitError, UndefinedError, located
 from symrel.formats.files import read_text
-from symrel.formats.foreign import KEYS
+from symrel.formats.foreign import takes_constants
 from symrel.formats.loading import read_any
 from symrel.formats.study.claims import read_query
 from symrel.formats.study.properties import declaring
+from symrel.formula.expression import weight
 from symrel.formula.tree import Call, equation, walk
 from symrel.model.study import Query, Study
 from symrel.render.code import LANGUAGES, as_code
@@ -24,9 +26,11 @@ from symrel.render.mathematics import latex
 from symrel.render.notation import Notation
 from symrel.render.results import derivation_data
 from symrel.render.terminal import derivation_text
+from symrel.solve.budget import WAYS_OUT
 from symrel.solve.derivation import Derivation, derive
 from symrel.solve.workspace import Workspace
 
+_VERY_LONG = 50_000
 _CANCELLING = "at small rates exponentials cancel, and doubles can lose every digit. Export an expansion with --small."
 
 
@@ -47,7 +51,8 @@ def run(
     study, options["at"] = _read(file, keys, texts, options["at"], options["small"])
     if options["terms"] != 1 and not small:
         raise InputError("--terms needs --small")
-    with located(str(file)):
+    is_whole = not (small or options["named"])
+    with located(str(file)), notice_if_slow(f"symrel: still working. {WAYS_OUT}" * is_whole):
         queries = [_query(study, text, options) for text in texts or study.suitable_queries() or study.definitions]
         if not queries:
             raise InputError("there is nothing that suits without being asked for", "Give a QUERY.")
@@ -61,6 +66,8 @@ def run(
                 code = 3
             elif answer is not None:
                 found.append(answer)
+    if is_whole and any(weight(each.expression) > _VERY_LONG for each in found):
+        print(f"symrel: warning: this is a very long formula. {WAYS_OUT}", file=sys.stderr)
     if style == "json":
         print(json.dumps({"results": [derivation_data(each, notation) for each in found]}, indent=2))
     elif style in LANGUAGES:
@@ -79,7 +86,7 @@ def _read(
     file: Path, keys: dict[str, Any], texts: list[str], at: dict[str, str], small: Collection[str]
 ) -> tuple[Study, dict[str, str]]:
     """The study, and what is left of `at`: in a PRISM file the values go in before the states are built."""
-    is_prism = "constants" in KEYS.get(file.suffix.lower(), ())
+    is_prism = takes_constants(file)
     constants = {name: value for name, value in at.items() if is_prism and name not in small}
     study = read_any(file, keys | {"constants": constants})
     with located(str(file)):

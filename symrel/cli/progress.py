@@ -1,16 +1,34 @@
-"""A progress bar on standard error, where that is a terminal."""
+"""Signs of life on standard error."""
 
 from __future__ import annotations
 
 import itertools
+import os
+import signal
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+_SLOW_SECONDS = 4
+
+
+@contextmanager
+def notice_if_slow(text: str) -> Iterator[None]:
+    """By a signal and not a thread, because workers are forked meanwhile."""
+    if not text or sys.platform == "win32":
+        yield
+        return
+    signal.signal(signal.SIGALRM, lambda number, frame: os.write(2, f"{text}\n".encode()))
+    signal.alarm(_SLOW_SECONDS)
+    try:
+        yield
+    finally:
+        signal.alarm(0)
+
 
 @contextmanager
 def progress(title: str, total: int) -> Iterator[Callable[[], None]]:
-    """Gives the function to call after each piece of work."""
+    """A bar, if there is a terminal. Gives the function to call after each piece of work."""
     if not sys.stderr.isatty():
         yield lambda: None
         return

@@ -22,6 +22,10 @@ KEYS = {
 }
 
 
+def takes_constants(path: Path) -> bool:
+    return "constants" in KEYS.get(path.suffix.lower(), ())
+
+
 def read_foreign(table: Table, folder: Path) -> Imported | dict[str, Any]:
     """The model, or for a graph the keys of one. Each reader is loaded only for its own files."""
     paths = [folder / name for name in table.need("file", one_or_more(text))]

@@ -17,6 +17,8 @@ def read_any(path: Path, keys: Mapping[str, Any] | None = None) -> Study:
     """A study, or a model file as a study of one model. `keys` are those that a study may put beside `file`."""
     given = {key: value for key, value in (keys or {}).items() if value}
     if path.suffix.lower() not in KEYS:
+        if "constants" in given:
+            raise InputError("here --at is for a PRISM file", "In a study, give a claim or a query the key 'at'.")
         if given:
             raise InputError(f"'{min(given)}' is for a model file", "In a study, put it beside that model's 'file'.")
         return read_study_file(path)

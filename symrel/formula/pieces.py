@@ -161,6 +161,9 @@ def _scanned(text: str) -> Iterator[Piece]:
         elif found[0] in "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻₀₁₂₃₄₅₆₇₈₉":
             script = unicodedata.normalize("NFKC", found).replace("−", "-")
             texts = ["_" if "₀" <= found[0] <= "₉" else "^", "{", *script, "}"]
+        elif unicodedata.decomposition(found[0]).startswith("<fraction>"):
+            top, _, bottom = unicodedata.normalize("NFKC", found).partition("⁄")
+            texts = [r"\frac", "{", *top, "}", "{", *bottom, "}"]
         elif found == "|" and sized in (r"\left", r"\right"):
             texts = [r"\lvert" if sized == r"\left" else r"\rvert"]
         else:

@@ -27,7 +27,7 @@ def derivation_text(derivation: Derivation) -> str:
         written = "[\n" + ",\n".join(f"    {plain(row)}" for row in expression.children) + "\n]"
     lines.append(f"{derivation.query.text} {sign} {written}")
     if derivation.value not in (None, written):
-        lines.append(f"    value: {derivation.value}")
+        lines.append(f"    value{' of these terms' * (derivation.remainder is not None)}: {derivation.value}")
     if derivation.conditions:
         lines.append(f"    where: {', '.join(map(plain, derivation.conditions))}")
     if (

@@ -184,15 +184,10 @@ class _Plant:
             yield real(demand.rate), self._demand
 
     def _fail_alone(self, unit: _Unit, detected: bool) -> None:
-        for group in self.diagram.standby:
-            waiting = self._waiting(group)
-            if unit in self._members(group) and unit not in waiting and self.chance.random() >= real(group.switch):
-                for spare in waiting:
-                    spare.mode = Mode.DOWN
         self._strike([unit], 1, detected)
 
     def _strike(self, members: list[_Unit], size: int, detected: bool) -> None:
-        luck = self.chance.random()
+        luck, reserves = self.chance.random(), [(group, self._waiting(group)) for group in self.diagram.standby]
         for unit in self.chance.sample(members, size):
             component = unit.component
             if unit.mode is not Mode.UP:
@@ -201,6 +196,13 @@ class _Plant:
                 unit.mode = Mode.HIDDEN if luck < real(component.test_coverage, 1) else Mode.LATENT
             else:
                 unit.mode = Mode.DOWN if luck < real(component.coverage, 1) else Mode.UNCOVERED
+        for group, waited in reserves:
+            spares, still_waiting = [unit for unit in waited if unit.mode is Mode.UP], len(self._waiting(group))
+            for place in range(len(spares) - still_waiting):
+                if self.chance.random() >= real(group.switch):
+                    for spare in spares[place:]:
+                        spare.mode = Mode.DOWN
+                    break
 
     def _demand(self) -> None:
         demand = self.diagram.demand

@@ -10,7 +10,7 @@ from __future__ import annotations
 import math
 import time
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sized
 from functools import cache
 from typing import cast
 
@@ -21,9 +21,10 @@ from symrel.algebra.form import Form
 from symrel.algebra.ratio import Ratio, common_ring, over_common_denominator
 from symrel.algebra.ring import Polynomial, Ring, by_powers, ring_of
 from symrel.build.markov import Row
+from symrel.limits import MOST_RECORDED_STEPS
 from symrel.solve.budget import WAYS_OUT, Budget, TooLargeError
 from symrel.solve.modular import Interpolation
-from symrel.solve.pivots import last_row, pivots
+from symrel.solve.pivots import Step, last_row, pivots
 
 _LARGEST_DENSE = 5000
 _MOST_ALWAYS_EXPANDED = 8
@@ -52,8 +53,19 @@ def _as_circuits(rows: Mapping[int, Row], keep: int, ledger: Ledger) -> Row:
     form = cache(Form.of)
     ledger.rates |= {form(rate): None for row in rows.values() for column, rate in row.items() if column >= 0}
     circuits = {state: {column: ledger.circuit(form(x)) for column, x in row.items()} for state, row in rows.items()}
-    last, _ = last_row(circuits, pivots(rows, keep), keep, NOTHING)
+    last, _ = last_row(circuits, _while_few(pivots(rows, keep), circuits), keep, NOTHING)
     return {column: ledger.form(each).held for column, each in last.items()}
+
+
+def _while_few(steps: Iterable[Step], rows: Mapping[int, Sized]) -> Iterator[Step]:
+    count, size = 0, len(rows)
+    for state, sources in steps:
+        if (count := count + len(rows[state]) * len(sources)) > MOST_RECORDED_STEPS:
+            raise TooLargeError(
+                f"eliminating {size:,} states takes more than {MOST_RECORDED_STEPS:,} steps",
+                "Give every parameter a value with --at, or use symrel simulate.",
+            )
+        yield state, sources
 
 
 def _as_polynomials(rows: Mapping[int, Row], keep: int, ring: Ring, budget: Budget) -> _Cells:

@@ -99,3 +99,8 @@ def test_hostile_names_stay_text(command, pdflatex, tmp_path):
     assert done.returncode == 0, done.stderr
     assert r"\input{x}" not in (tmp_path / "reports/odd.tex").read_text()
     assert (tmp_path / "reports/odd.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_at_gives_values_to_a_claim_from_the_command_line(command, pumps_file):
+    assert command("check", pumps_file(), "--claim", "mttf = 2/lambda", "--at", "mu=lambda").returncode == 0
+    assert "the key 'at'" in command("check", pumps_file(), "--at", "mu=lambda").stderr

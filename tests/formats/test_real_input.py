@@ -35,6 +35,7 @@ def test_model_files_as_windows_saves_them(name, encoding, tmp_path):
         ("2×λ₁² − µ·λ₁ ≤ μ", "2*lambda_1^2 - mu*lambda_1 <= mu"),
         ("$λ₁\u00a0+\u202fμ ≈ 5 %$", "lambda_1 + mu ~ 5e-2"),
         (r"$$2\times10^{-4} ≥ 1E-4$$", "2*10^(-4) >= 1E-4"),
+        ("½λ₁ < μ", "(1/2)*lambda_1 < mu"),
         ("𝜇 = 2×10⁻⁴", "mu = 2*10^(-4)"),
     ],
 )

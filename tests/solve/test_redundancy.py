@@ -124,3 +124,23 @@ def test_contradictions_are_named(model, message):
 def test_what_has_no_exact_method_is_refused(keys, query, message):
     with pytest.raises(symrel.LimitError, match=message):
         symrel.System(structure="A", components={"A": {"lifetime": WEIBULL, **keys}}).derive(query)
+
+
+def feeds(spare_count):
+    return symrel.System(
+        structure="atleast(2, F, G)" if spare_count > 1 else "atleast(1, F, G)",
+        components={"F": {"failure": "a", "count": 2}, "G": {"failure": "b", "count": spare_count}},
+        common_cause=[{"members": ["F"], "rate": "x"}],
+        standby=[{"members": ["F", "G"], "active": 2, "switch": "c"}],
+    )
+
+
+def test_a_shock_needs_changeovers_too():
+    assert symrel.check(feeds(1), "mttf = 1/x + c/b", at={"a": 0}).verdict == "proved"
+    assert symrel.check(feeds(2), "mttf = 1/x + c^2/(2*b)", at={"a": 0}).verdict == "proved"
+
+
+def test_changeovers_after_a_shock_agree_with_simulation():
+    point = {"a": 0.2, "b": 0.3, "x": 1, "c": 0.6}
+    low, high = feeds(3).simulate("mttf", at=point, runs=6000).interval
+    assert 1.5 * low - 0.5 * high < feeds(3).mttf(at=point) < 1.5 * high - 0.5 * low
