@@ -65,6 +65,8 @@ def is_right(study, row, query, result):
     if wanted.startswith("["):
         low, high = map(Fraction, wanted.strip("[]").split(","))
         return low * (1 - Fraction(1, 10**14)) <= Fraction(result.value) <= high * (1 + Fraction(1, 10**14))
+    if "/" in wanted and "certified" in result.method:  # a large chain gets digits and no fraction
+        return abs(Fraction(result.value) / Fraction(wanted) - 1) < Fraction(1, 10**44)
     if "/" in wanted:
         return re.fullmatch(r"\d+(/\d+)?", result.text) is not None and Fraction(result.text) == Fraction(wanted)
     return abs(Fraction(result.value) - Fraction(wanted)) <= tolerance(row)
@@ -84,7 +86,10 @@ def outcome(folder, row):
         result = study.derive(query, at=at, digits=45)
     except symrel.SymrelError as error:
         return "refused", str(error).replace(f"{folder}/", "")
-    return "right" if is_right(study, row, query, result) else "wrong", str(result.value)
+    verdict = "right" if is_right(study, row, query, result) else "wrong"
+    return verdict, "to 44 digits" if "/" in row["value"] and "certified" in result.method else str(result.value) * (
+        verdict == "wrong"
+    )
 
 
 def main(corpus, *formats):
@@ -98,7 +103,7 @@ def main(corpus, *formats):
             except (TimeoutError, ProcessExpired):
                 verdict, detail = "refused", f"out of memory, or not done in {SECONDS} s"
             counts[kind_of(form, row), verdict] += 1
-            if verdict != "right":
+            if detail:
                 print(
                     verdict,
                     row["file"],

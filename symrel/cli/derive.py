@@ -51,7 +51,7 @@ def run(
     study, options["at"] = _read(file, keys, texts, options["at"], options["small"])
     if options["terms"] != 1 and not small:
         raise InputError("--terms needs --small")
-    is_whole = not (small or options["named"])
+    is_whole = not (small or options["named"] or study.parameters.keys() <= options["at"].keys())
     with located(str(file)), notice_if_slow(f"symrel: still working. {WAYS_OUT}" * is_whole):
         queries = [_query(study, text, options) for text in texts or study.suitable_queries() or study.definitions]
         if not queries:

@@ -10,7 +10,7 @@ from __future__ import annotations
 import math
 import time
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sized
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 from typing import cast
 
@@ -21,12 +21,14 @@ from symrel.algebra.form import Form
 from symrel.algebra.ratio import Ratio, common_ring, over_common_denominator
 from symrel.algebra.ring import Polynomial, Ring, by_powers, ring_of
 from symrel.build.markov import Row
-from symrel.limits import MOST_RECORDED_STEPS
+from symrel.limits import MOST_ELIMINATION_STEPS, MOST_RECORDED_STEPS
 from symrel.solve.budget import WAYS_OUT, Budget, TooLargeError
+from symrel.solve.certified_elimination import certified_row
 from symrel.solve.modular import Interpolation
 from symrel.solve.pivots import Step, last_row, pivots
 
-_LARGEST_DENSE = 5000
+_LARGEST_DENSE = 1500
+"""Beyond this many states, a chain of numbers that fills in gets a certified value and not a fraction."""
 _MOST_ALWAYS_EXPANDED = 8
 _SECONDS_PER_PRODUCT = 2e-9
 _Cells = dict[int, Polynomial]
@@ -42,7 +44,14 @@ def eliminated(moves: Mapping[int, Row], rewards: Mapping[int, Row], keep: int, 
     if budget.ledger is not None and ring.generators and len(rows) > _MOST_ALWAYS_EXPANDED:
         values = _as_circuits(rows, keep, budget.ledger)
     else:
-        values = {column: Ratio(ring, each) for column, each in _as_polynomials(rows, keep, ring, budget).items()}
+        cells = {
+            state: dict(zip(row, over_common_denominator(list(row.values()), ring)[0], strict=True))
+            for state, row in rows.items()
+        }
+        if not ring.generators and len(rows) > _LARGEST_DENSE and _fills_in(cells):
+            values = certified_row(cells, list(_while_few(cells, keep, MOST_ELIMINATION_STEPS)), keep)
+        else:
+            values = {column: Ratio(ring, each) for column, each in _as_polynomials(cells, keep, ring, budget).items()}
     return (
         {column: value for column, value in values.items() if column >= 0},
         {~column: value for column, value in values.items() if column < 0},
@@ -53,26 +62,22 @@ def _as_circuits(rows: Mapping[int, Row], keep: int, ledger: Ledger) -> Row:
     form = cache(Form.of)
     ledger.rates |= {form(rate): None for row in rows.values() for column, rate in row.items() if column >= 0}
     circuits = {state: {column: ledger.circuit(form(x)) for column, x in row.items()} for state, row in rows.items()}
-    last, _ = last_row(circuits, _while_few(pivots(rows, keep), circuits), keep, NOTHING)
+    last, _ = last_row(circuits, list(_while_few(rows, keep, MOST_RECORDED_STEPS)), keep, NOTHING)
     return {column: ledger.form(each).held for column, each in last.items()}
 
 
-def _while_few(steps: Iterable[Step], rows: Mapping[int, Sized]) -> Iterator[Step]:
-    count, size = 0, len(rows)
-    for state, sources in steps:
-        if (count := count + len(rows[state]) * len(sources)) > MOST_RECORDED_STEPS:
+def _while_few(rows: Mapping[int, Iterable[int]], keep: int, most: int) -> Iterator[Step]:
+    count = 0
+    for step in pivots(rows, keep):
+        if (count := count + step.width * len(step.sources)) > most:
             raise TooLargeError(
-                f"eliminating {size:,} states takes more than {MOST_RECORDED_STEPS:,} steps",
-                "Give every parameter a value with --at, or use symrel simulate.",
+                f"eliminating {len(rows):,} states takes more than {most:,} steps",
+                "With values for all parameters, more steps are allowed. symrel simulate needs none.",
             )
-        yield state, sources
+        yield step
 
 
-def _as_polynomials(rows: Mapping[int, Row], keep: int, ring: Ring, budget: Budget) -> _Cells:
-    cells = {
-        state: dict(zip(row, over_common_denominator(list(row.values()), ring)[0], strict=True))
-        for state, row in rows.items()
-    }
+def _as_polynomials(cells: dict[int, _Cells], keep: int, ring: Ring, budget: Budget) -> _Cells:
     if not ring.generators and _fills_in(cells):
         return _by_dense_solve(cells, keep, ring)
     budget = _budget_for(cells, ring, budget)
@@ -152,7 +157,7 @@ def _fills_in(rows: Mapping[int, _Cells]) -> bool:
     reach = sum(
         max((abs(column - state) for column in row if column in rows), default=0) for state, row in rows.items()
     )
-    return len(rows) <= _LARGEST_DENSE and reach > 12 * len(rows)
+    return reach > 12 * len(rows)
 
 
 def _by_dense_solve(rows: dict[int, _Cells], keep: int, ring: Ring) -> _Cells:
@@ -186,7 +191,7 @@ class _Elimination:
         self.deadline = time.monotonic() + seconds
 
     def run(self, keep: int) -> _Cells:
-        for state, sources in pivots(self.rows, keep):
+        for state, sources, _ in pivots(self.rows, keep):
             self._remove(state, sources)
         return self.rows[keep]
 

@@ -16,7 +16,7 @@ from typing import Any
 from flint import arb, fmpz, nmod_mat
 
 from symrel.algebra.ring import Polynomial, Ring
-from symrel.solve.pivots import last_row, pivots
+from symrel.solve.pivots import Step, last_row, pivots
 
 _PRIME_BITS = 31
 """So that two products and their sum fit a machine word."""
@@ -42,7 +42,7 @@ class Interpolation:
         ]
 
     @cached_property
-    def steps(self) -> list[tuple[int, list[int]]]:
+    def steps(self) -> list[Step]:
         return list(pivots(self.rows, self.keep))
 
     @cached_property
@@ -66,7 +66,7 @@ class Interpolation:
         if not self.shape or max(self.shape) > _HIGHEST_DEGREE or points > _LARGEST_GRID:
             return math.inf
         columns, operations = {state: set(row) for state, row in self.rows.items()}, 100
-        for state, sources in self.steps:
+        for state, sources, _ in self.steps:
             for source in sources:
                 columns[source] = (columns[source] | columns[state]) - {state, source}
                 operations += len(columns[source]) + 1
@@ -114,7 +114,7 @@ class Interpolation:
         values = {text: _evaluated(value, points, prime) for text, value in self._distinct.items()}
         rows = {state: {column: values[text] for column, text in row.items()} for state, row in self._texts.items()}
         scales, above, below = dict.fromkeys(rows, one), one, one
-        for state, sources in self.steps:
+        for state, sources, _ in self.steps:
             pivot = rows.pop(state)
             leaving = _reduced(sum(value for column, value in pivot.items() if column >= 0), prime)
             above, below = _reduced(above * leaving, prime), _reduced(below * scales.pop(state), prime)

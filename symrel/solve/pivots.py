@@ -5,18 +5,25 @@ from __future__ import annotations
 import heapq
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from flint import arb
 
 from symrel.algebra.circuit import Circuit
 
-Step = tuple[int, list[int]]
 _Number = TypeVar("_Number", Circuit, arb)
 
 
+class Step(NamedTuple):
+    state: int
+    sources: list[int]
+    """The rows that lead to it by then."""
+    width: int
+    """How many cells its own row has by then."""
+
+
 def pivots(rows: Mapping[int, Iterable[int]], keep: int) -> Iterator[Step]:
-    """Each state but `keep`, with the rows that lead to it by then.
+    """A step for each state but `keep`.
 
     The order is Markowitz's, which beat ordering by terms, by degree and by depth on the benchmarks.
     """
@@ -34,7 +41,7 @@ def pivots(rows: Mapping[int, Iterable[int]], keep: int) -> Iterator[Step]:
         entry = heapq.heappop(queue)
         if (state := -entry[1]) in columns and entry == priority(state):
             onward, entering = columns.pop(state), sources.pop(state)
-            yield state, sorted(entering)
+            yield Step(state, sorted(entering), len(onward))
             for source in entering:
                 columns[source] |= onward
                 columns[source] -= {state, source}
@@ -51,7 +58,7 @@ def last_row(
 ) -> tuple[dict[int, _Number], list[_Number]]:
     """In any field: the row of `keep`, and the pivots, whose product is the determinant of the other rows."""
     leavings = []
-    for state, sources in steps:
+    for state, sources, _ in steps:
         pivot = rows.pop(state)
         leavings.append(sum((value for column, value in pivot.items() if column >= 0), zero))
         for source in sources:

@@ -147,7 +147,9 @@ class StudyEvaluator(Evaluator):
         else:
             result = solver.measure(measure.name, subject, time)
         if isinstance(result.value, Form) and any(isinstance(atom, Certified) for atom in result.value.atoms):
-            result = replace(result, value=self._named_number(result.value, model, measure, subject, time, scope))
+            method = result.method if "certified" in result.method else f"{result.method}, as a certified number"
+            named = self._named_number(result.value, model, measure, subject, time, scope)
+            result = replace(result, value=named, method=method)
         self.note(result.method)
         if any(atom.kind in (Kind.INTEGRAL, Kind.SUM) for form in forms_in(result.value) for atom in form.atoms):
             self.note("no closed form is known, so an exact integral or sum is left, which evaluates to any precision")

@@ -142,3 +142,15 @@ def test_ten_times_the_usual_size_meets_no_recursion_limit():
         symrel.System(**pairs).derive("mttf", small="m").text == symrel.System(**pairs).derive("mttf", at={"m": 0}).text
     )
     assert value_of(symrel.System(**families.birth_death(1000)).mttf(), {"l": 1, "m": 1}) == 999 * 1000 // 2
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_certified_elimination_agrees_with_fractions(seed, monkeypatch):
+    monkeypatch.setattr(elimination, "_LARGEST_DENSE", 0)
+    monkeypatch.setattr(elimination, "_fills_in", lambda rows: True)
+    system, chain = random_chain(seed)
+    results = {name: system.derive(name, at=POINT, digits=90) for name in expected(chain)}
+    assert "certified" in results["mttf"].method
+    for name, truth in expected(chain).items():
+        assert abs(Fraction(results[name].value) - truth) <= truth / 10**89
+    assert symrel.check(system, f"mttf = {expected(chain)['mttf']} + 1e-40", at=POINT).verdict == "refuted"
