@@ -42,7 +42,7 @@ class Result:
         if derivation.is_sets:
             return sympy_bridge.to_sets(derivation.expression, self._symbols)
         if sympy_bridge.is_convertible(derivation.expression):
-            return sympy_bridge.to_sympy(derivation.expression, self._symbols)
+            return sympy_bridge.to_sympy(derivation.expression, self._with_names)
         if self.value is None:
             raise LimitError("SymPy has no way to write this result", "Use its text, or give each parameter a value.")
         return sympy_bridge.to_float(self.value, derivation.query.digits)
@@ -53,7 +53,15 @@ class Result:
         from symrel.formula.sympy_bridge import to_sympy  # SymPy is slow to load
 
         sides = (each.children for each in self._derivation.definitions)
-        return [(to_sympy(name, {}), to_sympy(formula, self._symbols)) for name, formula in sides]
+        return [(to_sympy(name, self._with_names), to_sympy(formula, self._with_names)) for name, formula in sides]
+
+    @cached_property
+    def _with_names(self) -> dict[str, Any]:
+        """Unlike a parameter, a named part need not be positive."""
+        from symrel.formula.sympy_bridge import real_symbol
+
+        names = (plain(each.children[0]) for each in self._derivation.definitions)
+        return {**self._symbols, **{name: real_symbol(name) for name in names}}
 
     @property
     def text(self) -> str:

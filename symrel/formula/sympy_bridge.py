@@ -112,6 +112,10 @@ def to_sets(node: Node, symbols: Mapping[str, Any]) -> Any:
     return sympy.FiniteSet(*(sympy.FiniteSet(*to_sympy(each, symbols)) for each in node.children))
 
 
+def real_symbol(name: str) -> Any:
+    return sympy.Symbol(name, real=True)
+
+
 def to_float(text: str, digits: int) -> Any:
     return sympy.Float(text, digits)
 

@@ -16,7 +16,7 @@ from tests.benchmarks import families as family
 from tests.benchmarks.running import command, timed
 from tests.conftest import PUMPS, ROOT
 
-PEER_SECONDS = 25
+PEER_SECONDS = 20
 OWN_SECONDS = 120
 CHAINS = [  # the work, the model, the measure, how symrel answers, and the target in units of S
     ("priority-3", family.priority(3), "mttf", by.as_sympy, None),

@@ -75,6 +75,7 @@ def test_named_parts_agree_with_fractions(seed):
     results = {name: system.derive(name, named=True) for name in expected(chain)}
     assert {name: value_of_named(result, POINT) for name, result in results.items()} == expected(chain)
     assert any(result.definitions for result in results.values())
+    assert all(name.is_positive is None for result in results.values() for name, _ in result.definitions)
 
 
 @pytest.mark.parametrize("seed", range(12))
