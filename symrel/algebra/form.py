@@ -10,10 +10,11 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property
+from itertools import groupby
 
 from symrel.algebra.generators import Atom, Generator, Kind, Symbol
 from symrel.algebra.lattice import Lattice, Terms
-from symrel.algebra.ratio import ONE, ZERO, Ratio, common_ring, over_common_denominator, total
+from symrel.algebra.ratio import ONE, ZERO, Ratio, primitive_multiplier, total
 from symrel.errors import UndefinedError
 
 _UNIT: Terms = {ZERO: ONE}
@@ -56,7 +57,11 @@ class Form:
         if len(listed) == 1:
             return listed[0]
         whole = Form.from_terms(term for form in listed if form.is_sum for term in form.top.items())
-        return sum((form for form in listed if not form.is_sum), whole)
+        for bottom, run in groupby((form for form in listed if not form.is_sum), lambda form: form.bottom):
+            first, *rest = run  # what shares a denominator is cancelled only once
+            terms = (term for form in (first, *rest) for term in form.top.items())
+            whole += _quotient(_collected(terms), bottom) if rest else first
+        return whole
 
     @property
     def is_sum(self) -> bool:
@@ -260,11 +265,10 @@ def _quotient(top: Terms, bottom: Terms, is_cancelled: bool = False) -> Form:
         elif len(top) * len(bottom) > _FEW_PRODUCTS and not Form(top, bottom).symbols:
             return Form.of(Atom(Kind.PACKED, (Form(top, bottom),)))
     pivot = ZERO if ZERO in bottom else min(bottom, key=repr)
-    scale = bottom[pivot] ** -1
+    scale = bottom[pivot] ** -1 if _has_roots(bottom.values()) else ONE
     # Coefficients below the bar stay polynomials, or the form would have poles that the function lacks.
-    scaled = [_rationalised(coefficient * scale) for coefficient in bottom.values()]
-    ring = common_ring(scaled)
-    inverse = {-pivot: scale * Ratio(ring, over_common_denominator(scaled, ring)[1])}
+    scaled = [_rationalised(coefficient * scale) for coefficient in (bottom[pivot], *bottom.values())]
+    inverse = {-pivot: scale * primitive_multiplier(scaled)}
     return Form(_product(top, inverse), _product(bottom, inverse) if len(bottom) > 1 else _UNIT)
 
 

@@ -260,6 +260,19 @@ def over_common_denominator(ratios: Sequence[Ratio], ring: Ring) -> tuple[list[P
     return [top * (common / bottom) for top, bottom in pairs], common
 
 
+def primitive_multiplier(ratios: Sequence[Ratio]) -> Ratio:
+    """What makes them polynomials with no common factor, and gives the first a positive leading coefficient."""
+    ring = common_ring(ratios)
+    tops, bottom = over_common_denominator(ratios, ring)
+    common = ring.context.constant(0)
+    for top in sorted(tops, key=len):
+        if (common := common.gcd(top)).is_one():
+            break
+    if tops[0].leading_coefficient() < 0:
+        common = -common
+    return ONE if common == bottom else Ratio.reduced(ring, bottom, common)
+
+
 def total(ratios: Iterable[Ratio]) -> Ratio:
     """The sum, added in pairs so that long sums stay cheap."""
     level = list(ratios) or [ZERO]

@@ -141,3 +141,19 @@ def test_digits_survive_cancellation(maths):
         expected = 1 - 2 * (1 - mpmath.exp(-x)) / x + (1 - mpmath.exp(-2 * x)) / (2 * x)
     assert close(number(maths, "1 - 2*(1 - exp(-x))/x + (1 - exp(-2*x))/(2*x)", x=1e-12), expected, 24)
     assert maths.derive("exp(-10^9)", digits=5).value == "1.2495e-434294482"
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_sums_of_quotients_of_exponentials_agree_with_mpmath(maths, seed):
+    chance, a, b = random.Random(seed), mpmath.mpf(2), mpmath.mpf(3)
+    factors = {"a": a, "-b": -b, "6*a/b": 6 * a / b, "(a - b)": a - b, "-4": -4, "sqrt(a + 5)": mpmath.sqrt(a + 5)}
+
+    def pair():
+        (first, x), (second, y), rate = *chance.sample(sorted(factors.items()), 2), chance.randint(1, 3)
+        return f"({first} + {second}*exp(-{rate}*a*t))", x + y * mpmath.exp(-rate * a)
+
+    bottoms = [pair(), pair()]
+    quotients = [(pair(), chance.choice(bottoms)) for _ in range(4)]
+    formula = " + ".join(f"{top}/{bottom}" for (top, _), (bottom, _) in quotients)
+    closed = maths.derive(formula).text
+    assert close(number(maths, closed, a=2, b=3, t=1), sum(x / y for (_, x), (_, y) in quotients), 20)
