@@ -111,7 +111,7 @@ def storm(clock, text, measure):
             )
             model = build(program, properties)
             answer = stormpy.model_checking(model, properties[0], only_initial_states=True)[model.initial_states[0]]
-    return value_of(sympy.sympify(str(answer)))
+    return value_of(sympy.sympify(str(answer).partition(" [")[0]))  # a number comes with bounds in brackets
 
 
 def stock_sympy(clock, model, measure):

@@ -1,5 +1,6 @@
 """Timing one piece of work in a fresh process, so that caches are cold and peak memory is its own."""
 
+import gc
 import importlib
 import multiprocessing
 import os
@@ -57,6 +58,7 @@ def load_symrel():
     importlib.import_module("symrel").System(
         structure="A", components={"A": {"failure": "x", "repair": "y"}}
     ).availability()
+    gc.collect()  # the imports leave a full collection due
 
 
 def _once(work, arguments, limit):
