@@ -51,7 +51,9 @@ def figure(number):
 
 
 def seconds(run):
-    return "–" if run is None else f"{'> ' * run.is_cut_off}{figure(run.seconds)}"
+    if run is None:
+        return "–"
+    return "refused" if run.is_refused else f"{'> ' * run.is_cut_off}{figure(run.seconds)}"
 
 
 def against(run, allowed):
@@ -112,10 +114,11 @@ def large(unit):
 
 
 def commands(unit):
-    head("Whole process", "Time, s", "MB", "Target, s")
+    """Without memory: a child's peak starts at its parent's, which is more than a short command needs."""
+    head("Whole process", "Time, s", "Target, s")
     symrel = Path(sys.executable).with_name("symrel")
     base = timed(command, sys.executable, "-c", "import sympy", limit=OWN_SECONDS)
-    row('`python -c "import sympy"`', seconds(base), figure(base.megabytes), "–")
+    row('`python -c "import sympy"`', seconds(base), "–")
     with tempfile.TemporaryDirectory() as folder:
         (pumps := Path(folder, "pumps.toml")).write_text(PUMPS)
         for words, allowed in (
@@ -124,12 +127,7 @@ def commands(unit):
             (["check", ROOT / "derivations"], 3 * unit.seconds),
         ):
             run = timed(command, symrel, *words, limit=10 * OWN_SECONDS)
-            row(
-                f"`symrel {' '.join(Path(each).name for each in words)}`",
-                seconds(run),
-                figure(run.megabytes),
-                against(run, allowed),
-            )
+            row(f"`symrel {' '.join(Path(each).name for each in words)}`", seconds(run), against(run, allowed))
 
 
 def trees(corpus):
@@ -145,9 +143,11 @@ def trees(corpus):
         )
         if not peer.is_cut_off:
             compare(path.stem, ours, peer.answer, digits=5)
-        ratio = ours.seconds / peer.seconds
-        ratios += [ratio] * (not (ours.is_cut_off and peer.is_cut_off))
-        row(path.stem, seconds(ours), figure(ours.megabytes), seconds(peer), figure(ratio))
+        if ours.is_cut_off and peer.is_cut_off:
+            row(path.stem, seconds(ours), "–", seconds(peer), "–")
+            continue
+        ratios.append(ours.seconds / peer.seconds)
+        row(path.stem, seconds(ours), figure(ours.megabytes), seconds(peer), figure(ratios[-1]))
     row(f"Geometric mean of {len(ratios)}", "", "", "", figure(statistics.geometric_mean(ratios)))
 
 

@@ -12,6 +12,8 @@ from dataclasses import dataclass
 
 from pebble import ProcessExpired, ProcessPool
 
+from symrel.errors import LimitError
+
 LIBRARIES = ("numpy", "networkx", "oxidd.bdd", "oxidd.zbdd", "defusedxml.ElementTree", "lark", "z3")
 SHORT = 1.0
 """Work that takes fewer seconds than this is run three times, and the best counts."""
@@ -23,6 +25,7 @@ class Run:
     megabytes: float = 0
     answer: object = None
     is_cut_off: bool = False
+    is_refused: bool = False
 
 
 class Clock:
@@ -67,6 +70,8 @@ def _once(work, arguments, limit):
             return pool.schedule(_measured, [work, arguments], timeout=limit + 2).result()
         except (TimeoutError, ProcessExpired, subprocess.TimeoutExpired):
             return Run(limit, is_cut_off=True)
+        except LimitError:
+            return Run(limit, is_cut_off=True, is_refused=True)
 
 
 def _measured(work, arguments):
