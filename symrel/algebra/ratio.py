@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import lru_cache
+from operator import methodcaller
 
 from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
@@ -14,6 +15,8 @@ from symrel.errors import UndefinedError
 
 Monomial = tuple[tuple[Generator, int], ...]
 _Terms = dict[tuple[int, ...], int]
+_Factors = list[tuple[Polynomial, int]]
+_MOST_BITS_FOR_POWERS = 4_000_000
 
 
 class Ratio:
@@ -203,11 +206,14 @@ class Ratio:
         groups = self.collect([generator])
         return [groups.get((power,), ZERO) for power in range(self.degrees(generator)[0] + 1)]
 
-    def factors(self) -> tuple[Fraction, list[tuple[Ratio, int]]]:
-        """The rational content and the irreducible factors; the denominator's have negative powers."""
-        (above, upper), (below, lower) = _factored(self.top), _factored(self.bottom)
-        found = [(Ratio(self.ring, factor), int(power)) for factor, power in upper]
-        found += [(Ratio(self.ring, factor), -int(power)) for factor, power in lower]
+    def factors(self, longest: int | None = None) -> tuple[Fraction, list[tuple[Ratio, int]]]:
+        """The rational content and the irreducible factors; the denominator's have negative powers.
+
+        A part with more terms than `longest` is only split into powers, and only where that is cheap.
+        """
+        (above, upper), (below, lower) = _factored(self.top, longest), _factored(self.bottom, longest)
+        found = [(Ratio(self.ring, factor), power) for factor, power in upper]
+        found += [(Ratio(self.ring, factor), -power) for factor, power in lower]
         return Fraction(above, below), found
 
     def derivative(self, generator: Generator) -> Ratio:
@@ -286,16 +292,30 @@ def _number(top: int, bottom: int) -> Ratio:
     return Ratio(_NUMBERS, _NUMBERS.context.constant(top), _NUMBERS.context.constant(bottom))
 
 
-def _factored(polynomial: Polynomial) -> tuple[int, list[tuple[Polynomial, int]]]:
+def _factored(polynomial: Polynomial, longest: int | None) -> tuple[int, _Factors]:
+    if longest is None or len(polynomial) <= longest:
+        return _split(polynomial, methodcaller("factor"))
+    if polynomial.context().nvars() > 1 or sum(c.bit_length() for c in polynomial.coeffs()) > _MOST_BITS_FOR_POWERS:
+        return 1, [(polynomial, 1)]
+    content, parts = _split(polynomial, methodcaller("factor_squarefree"))
+    factors = []
+    for part, power in parts:
+        unit, pieces = _factored(part, None) if len(part) <= longest else (1, [(part, 1)])
+        content *= unit**power
+        factors += [(piece, count * power) for piece, count in pieces]
+    return content, factors
+
+
+def _split(polynomial: Polynomial, method: methodcaller) -> tuple[int, _Factors]:
     try:
-        content, factors = polynomial.factor()
+        content, factors = method(polynomial)
     except OverflowError:
         # python-flint 0.9 sorts integer factors by coefficients cut to C ints. Over the rationals it does not.
         context = polynomial.context()
-        scale, rational = fmpq_mpoly(polynomial, fmpq_mpoly_ctx.get(context.names(), "lex")).factor()
+        scale, rational = method(fmpq_mpoly(polynomial, fmpq_mpoly_ctx.get(context.names(), "lex")))
         content = scale.p
         factors = [(context.from_dict({key: each.p for key, each in factor.terms()}), n) for factor, n in rational]
-    return int(content), factors
+    return int(content), [(factor, int(power)) for factor, power in factors]
 
 
 def _homogenised(polynomial: Polynomial, heights: list[tuple[int, int]]) -> Polynomial:

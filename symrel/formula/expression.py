@@ -262,7 +262,7 @@ class _Writer:
             if rest.number is not None:
                 number_part *= rest.number
             else:
-                unit, split = rest.factors() if rest.size <= _LARGEST_FACTORED else (Fraction(1), [(rest, 1)])
+                unit, split = rest.factors(longest=_LARGEST_FACTORED)
                 if sum(len(factor.top) for factor, _ in split) > len(rest.top) + 2:
                     unit, split = Fraction(1), [(rest, 1)]
                 number_part, factors = number_part * unit, factors + split

@@ -133,6 +133,14 @@ def test_alike_modules_in_series_are_counted():
     assert symrel.System(**keys).mttf() == symrel.System(**keys | {"structure": f"!!({keys['structure']})"}).mttf()
 
 
+def test_a_long_answer_is_shown_as_powers(maths):
+    assert symrel.System(**families.series_parallel(2000)).derive("reliability").text == "p^1000*(2 - p)^1000"
+    for text in ("(1 - a)^301*(2 - 3*a)^301", "-6*(a + 2^70)*(a + 2^71)^2*(a - 1)^450/(7*(3 - b)^451)"):
+        shown = maths.derive(text).text
+        assert len(shown) < 120
+        assert symrel.check(maths, f"{shown} = {text}").verdict == "proved"
+
+
 def test_ten_times_the_usual_size_meets_no_recursion_limit():
     blocks = families.series_parallel(2000, lambda place: "0.99")
     assert value_of(symrel.System(**blocks).reliability(), {}) == Fraction(9999, 10000) ** 1000
