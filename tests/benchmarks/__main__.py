@@ -113,6 +113,22 @@ def large(unit):
         row(work, seconds(run), figure(run.megabytes), against(run, unit.seconds))
 
 
+def scale():
+    head("Work", "Size", "symrel, s", "MB", "Answer, characters")
+    for work, usual, run_at in (
+        (
+            "Blocks in series–parallel: reliability",
+            200,
+            lambda n: (by.printed, family.series_parallel(n), "reliability"),
+        ),
+        ("States of a birth–death chain: mttf", 100, lambda n: (by.printed, family.birth_death(n), "mttf")),
+        ("Claims in a study, half of them wrong", 50, lambda n: (by.audited, n)),
+    ):
+        for size in (usual, 10 * usual):
+            run = timed(*run_at(size), limit=OWN_SECONDS)
+            row(work, f"{size:,}", seconds(run), figure(run.megabytes), f"{run.answer or 0:,}")
+
+
 def commands(unit):
     """Without memory: a child's peak starts at its parent's, which is more than a short command needs."""
     head("Whole process", "Time, s", "Target, s")
@@ -152,7 +168,7 @@ def trees(corpus):
 
 
 def main():
-    parts = {each.__name__: each for each in (chains, large, commands, trees)}
+    parts = {each.__name__: each for each in (chains, large, scale, commands, trees)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(parts))
     parser.add_argument("--corpus", metavar="FOLDER")
@@ -160,11 +176,11 @@ def main():
     wanted, unit = options.parts or list(parts), None
     if unknown := set(wanted) - parts.keys():
         parser.error(f"there is no part '{min(unknown)}'")
-    if wanted != ["trees"]:
+    if set(wanted) - {"scale", "trees"}:
         unit = timed(by.storm, prism_text(family.pools(4)), "mttf", limit=OWN_SECONDS)
         print(f"S, Storm's time for pools-4, is {seconds(unit)} s.")
     for name in wanted:
-        parts[name](options.corpus if name == "trees" else unit)
+        parts[name](*{"scale": [], "trees": [options.corpus]}.get(name, [unit]))
     sys.exit("\n".join(f"Answers differ: {each}" for each in differences) or 0)
 
 

@@ -6,6 +6,7 @@ from fractions import Fraction
 from pathlib import Path
 
 import symrel
+from tests.benchmarks.families import voting
 from tests.benchmarks.running import command, load_symrel
 
 PROPERTIES = {"mttf": 'T=? [F "down"]', "unavailability": 'LRA=? ["down"]'}
@@ -82,6 +83,23 @@ def verdict(clock, model, claim):
     load_symrel()
     with clock:
         return symrel.check(system_of(model), claim).verdict
+
+
+def printed(clock, model, measure):
+    """The answer is the length of the formula's text."""
+    load_symrel()
+    with clock:
+        return len(system_of(model).derive(measure).text)
+
+
+def audited(clock, count):
+    """Claims about two pumps, of which every other one is wrong. The answer is the length of the verdicts' text."""
+    load_symrel()
+    claims = [{"says": f"{k}*mttf = ({3 * k + k % 2}*l + {k}*m)/(2*l^2)"} for k in range(1, count + 1)]
+    with clock:
+        checks = symrel.Study(models={"pair": voting(1, 2, 1)}, claims=claims).check()
+    assert [each.verdict for each in checks] == ["refuted", "proved"] * (count // 2)
+    return sum(len(str(each)) for each in checks)
 
 
 def top_probability(clock, path):
