@@ -157,6 +157,25 @@ def test_a_division_by_zero_that_is_never_needed_is_no_error(line):
         line.derive("S=? [ x > 1/(N - 1) ]")
 
 
+@pytest.mark.parametrize(
+    ("query", "message"),
+    [
+        ('P=? [ X "init" ]', "column 7: the next operator X is not"),
+        ("P=? [X(x = 1)]", "column 6: the next operator X is not"),
+        ("P=? [ x = 0 W x = 2 ]", "column 13: the weak until W is not"),
+        ("P=? [ x = 0 R x = 2 ]", "column 13: the release operator R is not"),
+        ("P=? [ F G x = 2 ]", "column 7: a nest of path operators is not"),
+        ("P=? [ F P>0.5 [ F x = 2 ] ]", "column 9: a threshold"),
+        ("Pmax=? [ F x = 2 ]", "column 1: a minimum or maximum"),
+        ("P=? [ F x = = 2 ]", "column 13: '=' cannot stand here"),
+        ("P=? [ F x = 2", "it ends too early"),
+    ],
+)
+def test_a_property_that_is_not_supported_is_refused_by_name(line, query, message):
+    with pytest.raises(symrel.InputError, match=message):
+        line.derive(query)
+
+
 def test_a_goal_that_no_state_meets(line):
     assert [line.derive(each).text for each in ("P=? [ F[1,2] x > 500 ]", "P=? [ G[1,2] x < 500 ]")] == ["0", "1"]
 

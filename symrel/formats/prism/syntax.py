@@ -91,25 +91,21 @@ _UNSUPPORTED = (
     "init",
     "observables",
 )
+_UNSUPPORTED_IN_PROPERTIES = {
+    r"(?<=[\[\s])X(?=\s+[\w\"(!]|[\"(])": "the next operator X",
+    r"(?<=\s)W(?=\s*[\w\"(<>\[])": "the weak until W",
+    r"(?<=\s)R(?=\s+[\w\"(])": "the release operator R",
+    r"\b[FG]\s+[FG]\s+[\w\"(!]": "a nest of path operators",
+    r"\b[PSR](\{[^{}]*\})?\s*[<>]=?[^\[\]]*\[": "a threshold in place of =?",
+    r"\b[PR](\{[^{}]*\})?(min|max)\b": "a minimum or maximum over schedulers",
+}
 
 
 def parsed(text: str, start: str) -> Tree:
     try:
         tree = _parser().parse(text, start=start)
     except lark.UnexpectedInput as error:
-        at_end = isinstance(error, lark.UnexpectedToken) and error.token.type == "$END"
-        word = re.match(r"\w+|\S|", "" if at_end else text[error.pos_in_stream :])
-        cause = (
-            f"'{word[0]}' {'is not supported' if word[0] in _UNSUPPORTED else 'cannot stand here'}"
-            if word and word[0]
-            else "it ends too early"
-        )
-        place = f"line {error.line}" if start == "model" else f"column {error.column}"
-        remedy = "symrel reads CTMCs with one initial state." if word and word[0] in _UNSUPPORTED else ""
-        raise InputError(
-            f"{place}: {cause}",
-            remedy if start == "model" else "It takes S, P with F, G or U, and R with F, S, I or C, each with =?.",
-        ) from None
+        raise (_bad_model if start == "model" else _bad_property)(text, error) from None
     if start == "model" and not re.search(r"^(?:(?!//).)*\b(ctmc|stochastic)\b", text, re.MULTILINE):
         raise InputError("with no keyword 'ctmc' this is an MDP, which is not supported")
     level: list[Tree] = [tree]
@@ -118,6 +114,31 @@ def parsed(text: str, start: str) -> Tree:
     if level:
         raise failure(level[0], f"expressions nest more than {DEEPEST_MARKUP} deep")
     return tree
+
+
+def _bad_model(text: str, error: lark.UnexpectedInput) -> InputError:
+    word = _word_at(text, error)
+    if word in _UNSUPPORTED:
+        return InputError(f"line {error.line}: '{word}' is not supported", "symrel reads CTMCs with one initial state.")
+    return InputError(f"line {error.line}: {_misplaced(word)}")
+
+
+def _bad_property(text: str, error: lark.UnexpectedInput) -> InputError:
+    remedy = "It takes S, P with F, G or U, and R with F, S, I or C, each with =?."
+    for pattern, construct in _UNSUPPORTED_IN_PROPERTIES.items():
+        if found := re.search(pattern, text):
+            return InputError(f"column {found.start() + 1}: {construct} is not supported", remedy)
+    return InputError(f"column {error.column}: {_misplaced(_word_at(text, error))}", remedy)
+
+
+def _word_at(text: str, error: lark.UnexpectedInput) -> str:
+    at_end = isinstance(error, lark.UnexpectedToken) and error.token.type == "$END"
+    word = None if at_end else re.match(r"\w+|\S", text[error.pos_in_stream :])
+    return word[0] if word else ""
+
+
+def _misplaced(word: str) -> str:
+    return f"'{word}' cannot stand here" if word else "it ends too early"
 
 
 def failure(tree: Tree, cause: str, remedy: str = "") -> InputError:
