@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from symrel.algebra.form import Form
 from symrel.algebra.positivity import attempts
+from symrel.algebra.ratio import primitive_multiplier
 from symrel.algebra.region import Condition, Point, value_at
 from symrel.errors import UndefinedError
 from symrel.formula.values import extended, forms_in
@@ -47,6 +48,8 @@ def decide_inequality(question: Question, sides: Sides) -> Finding:
     found = tested(question, (point for point in near_boundary(question, points[:2]) if broken.holds_at(point)))
     if found.verdict is Verdict.REFUTED:
         return found
+    if question.relation in ("<", ">") and (equal := _on_zeros(question, gap)):
+        return equal  # where the sides only touch, no sampled point shows it
     holding = sum(Condition(gap, question.relation).holds_at(point) for point in points)
     if not holding or len(directions) > 1:
         return Finding(Verdict.UNDECIDED, "no proof and no counterexample were found")
@@ -55,7 +58,8 @@ def decide_inequality(question: Question, sides: Sides) -> Finding:
 
 def _on_zeros(question: Question, gap: Form) -> Finding | None:
     """Where the two sides are equal on a set that can be solved for, they are not always unequal."""
-    for factor in open_factors([gap.numerator], question.region):
+    shared = [1 / Form.of(primitive_multiplier(list(gap.top.values())))] if len(gap.top) > 1 else []
+    for factor in open_factors([gap.numerator, *(each.numerator for each in shared)], question.region):
         locus = Condition(factor, "=")
         part = question.within(restricted(question.scope, [locus]))
         if locus not in part.region.conditions and (found := tested(part, part.points(2))).verdict is Verdict.REFUTED:

@@ -109,3 +109,10 @@ def test_a_node_with_no_link_is_not_overlooked():
     graph.add_node(7)
     with pytest.raises(symrel.InputError, match="no link touches the terminal '7'"):
         symrel.System.from_graph(graph)
+
+
+@pytest.mark.parametrize("side", ["(a - 3*b)^2*(2 + cos(a*x))", "(7*x - 3)^2*(2 + sin(x))"])
+def test_a_strict_inequality_fails_where_the_sides_only_touch(maths, side):
+    assert symrel.check(maths, f"{side} > 0").verdict == symrel.check(maths, f"0 < {side}").verdict == "refuted"
+    assert symrel.check(maths, f"{side} >= 0").verdict != "refuted"
+    assert symrel.check(maths, f"{side} > 0", where=["a > 3*b", "x > 3/7"]).verdict != "refuted"
