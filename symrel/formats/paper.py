@@ -41,7 +41,10 @@ def equation(reference: str, folder: Path) -> str:
         labels = [each for match in _ENVIRONMENT.finditer(source) for each in _LABEL.findall(match[0])]
         raise InputError(f"no equation has the label '{label}'", suggest(label, labels))
     body = _expanded(found[0][2] or found[0][3], dict(_macros(source[: found[0].start()])))
-    return next(each for each in _equations(body) if label in _LABEL.findall(each)).strip()
+    for each in _equations(body):
+        if label in _LABEL.findall(each):
+            return each.strip()
+    raise InputError(f"the label '{label}' is lost when the file's macros are written out")
 
 
 def _equations(body: str) -> list[str]:
@@ -82,6 +85,7 @@ def _macros(source: str) -> Iterator[tuple[str, tuple[int, str] | None]]:
 
 def _expanded(text: str, macros: dict[str, tuple[int, str] | None]) -> str:
     macros = {"ensuremath": (1, "#1"), "xspace": (0, "")} | macros
+    macros.pop("label", None)  # however a paper restyles it, it still names the equation
     command, place, steps = re.compile(r"\\([a-zA-Z]+|.)", re.DOTALL), 0, 0
     while match := command.search(text, place):
         if match[1] not in macros:

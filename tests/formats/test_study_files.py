@@ -69,9 +69,9 @@ PAPER = r"""
 """
 
 
-def cited(pumps_file, label):
+def cited(pumps_file, label, preamble=""):
     path = pumps_file(f'[[claims]]\nfrom = "paper.tex#{label}"\n')
-    (path.parent / "paper.tex").write_text(PAPER)
+    (path.parent / "paper.tex").write_text(preamble + PAPER)
     return symrel.load(path).check()[0]
 
 
@@ -86,3 +86,9 @@ def test_equations_are_read_from_a_paper(pumps_file, label, verdict):
 def test_a_missing_or_ambiguous_equation_is_refused(pumps_file, label, words):
     with pytest.raises(symrel.InputError, match=words):
         cited(pumps_file, label)
+
+
+def test_macros_that_meddle_with_labels(pumps_file):
+    assert cited(pumps_file, "one", r"\renewcommand{\label}[1]{\oldlabel{#1}}").verdict == "proved"
+    with pytest.raises(symrel.InputError, match="'lost' is lost"):
+        cited(pumps_file, "lost", r"\newcommand{\drop}[1]{} \[ 1 = 1 \drop{\label{lost}} \]")
