@@ -4,6 +4,7 @@ It fails if two answers differ. A missed target is marked, and is no failure, be
 """
 
 import argparse
+import compileall
 import math
 import shutil
 import statistics
@@ -176,6 +177,7 @@ def main():
     wanted, unit = options.parts or list(parts), None
     if unknown := set(wanted) - parts.keys():
         parser.error(f"there is no part '{min(unknown)}'")
+    compileall.compile_dir(ROOT / "symrel", quiet=1)  # pip did so for the peers, but skips an editable install
     if set(wanted) - {"scale", "trees"}:
         unit = timed(by.storm, prism_text(family.pools(4)), "mttf", limit=OWN_SECONDS)
         print(f"S, Storm's time for pools-4, is {seconds(unit)} s.")

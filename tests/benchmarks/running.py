@@ -10,12 +10,12 @@ import sys
 import time
 from dataclasses import dataclass
 
-from pebble import ProcessExpired, ProcessPool
+from pebble import ProcessExpired, concurrent
 
 from symrel.errors import LimitError
 
 LIBRARIES = ("numpy", "networkx", "oxidd.bdd", "oxidd.zbdd", "defusedxml.ElementTree", "lark", "z3")
-SHORT = 1.0
+SHORT = 30
 """Work that takes fewer seconds than this is run three times, and the best counts."""
 
 
@@ -44,7 +44,7 @@ class Clock:
 def timed(work, *arguments, limit):
     """`work(clock, *arguments)` gives the answer."""
     runs = [_once(work, arguments, limit)]
-    while runs[0].seconds < SHORT and len(runs) < 3:
+    while runs[0].seconds < SHORT and not runs[0].is_cut_off and len(runs) < 3:
         runs.append(_once(work, arguments, limit))
     return min(runs, key=lambda run: run.seconds)
 
@@ -65,13 +65,13 @@ def load_symrel():
 
 
 def _once(work, arguments, limit):
-    with ProcessPool(1, context=multiprocessing.get_context("spawn")) as pool:
-        try:
-            return pool.schedule(_measured, [work, arguments], timeout=limit + 2).result()
-        except (TimeoutError, ProcessExpired, subprocess.TimeoutExpired):
-            return Run(limit, is_cut_off=True)
-        except LimitError:
-            return Run(limit, is_cut_off=True, is_refused=True)
+    start = concurrent.process(timeout=limit + 2, context=multiprocessing.get_context("spawn"))(_measured)
+    try:
+        return start(work, arguments).result()
+    except (TimeoutError, ProcessExpired, subprocess.TimeoutExpired):
+        return Run(limit, is_cut_off=True)
+    except LimitError:
+        return Run(limit, is_cut_off=True, is_refused=True)
 
 
 def _measured(work, arguments):
