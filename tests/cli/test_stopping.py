@@ -6,6 +6,8 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import suppress
+from pathlib import Path
 
 import pytest
 
@@ -20,10 +22,18 @@ PATIENCE = 20
 """Seconds. The work would take far longer, so this is no measure of speed."""
 
 
+def running_groups():
+    """Read from /proc, because a small container has no ps. A zombie does not run."""
+    for process in Path("/proc").glob("[0-9]*"):
+        with suppress(OSError):  # it ended meanwhile
+            state, _, group, *_ = (process / "stat").read_bytes().rpartition(b")")[2].split()
+            if state != b"Z":
+                yield int(group)
+
+
 def is_gone(group):
     for _ in range(10 * PATIENCE):
-        listed = subprocess.run(["ps", "-eo", "pgid=,stat="], capture_output=True, text=True, check=True).stdout
-        if not any(int(owner) == group and state[0] != "Z" for owner, state in map(str.split, listed.splitlines())):
+        if group not in running_groups():
             return True
         time.sleep(0.1)
     return False
@@ -44,6 +54,7 @@ def test_a_signal_leaves_nothing_running(words, number, pumps_file):
     with subprocess.Popen(call, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, start_new_session=True) as process:
         try:
             time.sleep(2.5)
+            assert process.pid in running_groups()
             process.send_signal(number)
             assert process.wait(PATIENCE) in (-number, 128 + number)
             assert is_gone(process.pid)
