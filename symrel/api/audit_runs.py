@@ -10,7 +10,8 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 from symrel.algebra.numerics.precision import exclusive
-from symrel.api.workers import CHECKING, check_timeout, cores, result_of, worker_pool
+from symrel.api.claim_runs import CHECKING
+from symrel.api.workers import check_timeout, cores, result_of, worker_pool
 from symrel.auditing.binding import Bound, against_model
 from symrel.auditing.judge import opinion_on, with_proof
 from symrel.auditing.reading.paper import Paper

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from symrel.api.claim_runs import check_all
 from symrel.api.results import Check
 from symrel.api.subject import Subject
-from symrel.api.workers import check_all
 from symrel.errors import InputError, located
 from symrel.formats.study.claims import read_claim
 from symrel.formats.study.formulas import FormulaReader

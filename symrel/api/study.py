@@ -12,11 +12,11 @@ from pathlib import Path
 from typing import Any
 
 from symrel.api.auditing import Audit, audit_of, study_jobs
+from symrel.api.claim_runs import check_all
 from symrel.api.publishing import replace_files
 from symrel.api.results import Check
 from symrel.api.subject import Subject
 from symrel.api.system import System
-from symrel.api.workers import check_all
 from symrel.errors import InputError, SymrelWarning, located, some
 from symrel.formats.loading import read_any
 from symrel.formats.study.reader import StudyReader

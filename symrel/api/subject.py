@@ -9,11 +9,12 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from symrel.api.claim_runs import check_all
 from symrel.api.publishing import publish, tex_engine
 from symrel.api.reporting import report_files
 from symrel.api.results import Estimate, Result
 from symrel.api.tables import read_tables
-from symrel.api.workers import check_all, run_each
+from symrel.api.workers import run_each
 from symrel.errors import InputError, LimitError, located
 from symrel.exhibits.summary import summary
 from symrel.formats.study.claims import read_query, read_trial

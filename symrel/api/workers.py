@@ -1,4 +1,4 @@
-"""Running queries and claims: here, in worker processes with a time limit, or on any executor.
+"""Running work on a study: here, or in worker processes with a time limit.
 
 FLINT and z3 cannot be interrupted from Python, so bounded work has to run in a process that can be ended.
 """
@@ -9,10 +9,9 @@ import os
 import pickle
 import signal
 import sys
-import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from concurrent.futures import Future
 from contextlib import contextmanager
 from functools import lru_cache
 from typing import Any, TypeVar
@@ -21,15 +20,7 @@ from symrel.algebra.numerics.precision import exclusive
 from symrel.api.processes import context
 from symrel.api.signals import tidy_exit
 from symrel.errors import InputError, LimitError, SymrelWarning, warn
-from symrel.limits import MOST_TERMS_FOR_A_CLAIM
-from symrel.model.study import Claim, Study
 from symrel.query.workspace import Workspace
-from symrel.solve.budget import Budget
-from symrel.verify.outcome import Outcome
-from symrel.verify.referee import Progress, advanced, checked
-
-CHECKING = Budget(work=2e9, terms=MOST_TERMS_FOR_A_CLAIM)
-"""A claim can still be tested at points, so it gives up on a closed form sooner than a query does."""
 
 _SET_PARENT_DEATH_SIGNAL = 1
 _Task = TypeVar("_Task")
@@ -50,65 +41,17 @@ def run_each(
     if timeout is None:
         for task in tasks:
             try:
-                yield _in_turn(work, workspace, task)
+                yield in_turn(work, workspace, task)
             except LimitError as error:
                 yield error
         return
     packed = pickle.dumps((workspace.study, workspace.budget))
     with worker_pool(len(tasks)) as submit:
-        for future in [submit(_timed, (work, packed, task), timeout) for task in tasks]:
+        for future in [submit(in_worker, (work, packed, task), timeout) for task in tasks]:
             try:
-                yield result_of(future, timeout)[0]
+                yield result_of(future, timeout)
             except LimitError as error:
                 yield error
-
-
-def check_all(
-    claims: Sequence[tuple[Study, Claim]],
-    timeout: float | None = None,
-    executor: Executor | None = None,
-    on_done: Callable[[int, Outcome], None] = lambda place, outcome: None,
-) -> list[Outcome]:
-    check_timeout(timeout)
-    studies = dict.fromkeys(study for study, _ in claims)
-    if executor is not None and timeout is not None:
-        raise InputError("an executor's workers cannot be stopped from here", "Give a timeout or an executor.")
-    if executor is None and timeout is None:
-        workspaces = {study: Workspace(study, CHECKING) for study in studies}
-        return [_in_turn(checked, workspaces[study], claim) for study, claim in claims]
-    packed = {study: pickle.dumps((study, CHECKING)) for study in studies}
-    if executor is not None:
-        futures = [executor.submit(_timed, checked, packed[study], claim) for study, claim in claims]
-        return [future.result()[0] for future in futures]
-    assert timeout is not None
-    outcomes: dict[int, Outcome] = {}
-    with worker_pool(len(claims)) as submit:
-        running: dict[Future[Any], tuple[int, Progress, float]] = {}
-        waiting = iter(enumerate(claims))
-
-        def start(place: int, progress: Progress, left: float) -> None:
-            running[submit(_timed, (advanced, packed[claims[place][0]], progress), max(left, 0.01))] = (
-                place,
-                progress,
-                left,
-            )
-
-        while len(outcomes) < len(claims):
-            while len(running) < 2 * cores() and (entry := next(waiting, None)):
-                start(entry[0], Progress(entry[1][1]), timeout)
-            for future in sorted(wait(running, return_when=FIRST_COMPLETED).done, key=lambda each: running[each][0]):
-                place, progress, left = running.pop(future)
-                try:
-                    progress, spent = result_of(future, timeout)
-                except LimitError as error:
-                    outcomes[place] = progress.cut_short(error.cause)
-                else:
-                    if not progress.is_done:
-                        start(place, progress, left - spent)
-                        continue
-                    outcomes[place] = progress.outcome
-                on_done(place, outcomes[place])
-    return [outcomes[place] for place in range(len(claims))]
 
 
 def cores() -> int:
@@ -180,13 +123,12 @@ def _with_warnings(function: Callable[..., _Answer], *arguments: Any) -> tuple[_
     return answer, [str(each.message) for each in caught if each.category is SymrelWarning]
 
 
-def _timed(work: Callable[[Workspace, _Task], _Answer], packed: bytes, task: _Task) -> tuple[_Answer, float]:
+def in_worker(work: Callable[[Workspace, _Task], _Answer], packed: bytes, task: _Task) -> _Answer:
     with exclusive():
-        start = time.monotonic()
-        return work(_workspace(packed), task), time.monotonic() - start
+        return work(_workspace(packed), task)
 
 
-def _in_turn(work: Callable[[Workspace, _Task], _Answer], workspace: Workspace, task: _Task) -> _Answer:
+def in_turn(work: Callable[[Workspace, _Task], _Answer], workspace: Workspace, task: _Task) -> _Answer:
     with exclusive():
         return work(workspace, task)
 

@@ -6,10 +6,11 @@ import json
 import sys
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from symrel.api.workers import check_all
+from symrel.api.claim_runs import check_all
 from symrel.cli import FAULT_CODE
 from symrel.cli.progress import progress
 from symrel.cli.reading import read_in_time, read_with_values
@@ -18,7 +19,7 @@ from symrel.formats.loading import files_in
 from symrel.formats.study.claims import read_claim
 from symrel.model.study import Claim, Study
 from symrel.render.results import outcome_data
-from symrel.render.terminal import outcome_text, print_table, tally, verdict_label
+from symrel.render.terminal import outcome_text, print_row, tally, verdict_label
 from symrel.verify.outcome import Outcome, Verdict
 
 _FEW_CLAIMS = 4
@@ -40,30 +41,31 @@ def run(
         else:
             studies[path] = read_in_time(path, keys, timeout)
             claims[path] = studies[path].claims
-    is_plain = not (as_json or sys.stdout.isatty())
-    by_file = outcomes_by_file(studies, claims, timeout, _printer(claims) if is_plain else lambda place, outcome: None)
+    by_file = outcomes_by_file(studies, claims, timeout, None if as_json else _printer(claims))
     outcomes = [outcome for each in by_file.values() for outcome in each]
     if as_json:
         entries = [outcome_data(outcome) | {"file": str(path)} for path, each in by_file.items() for outcome in each]
         print(json.dumps({"claims": entries}, indent=2))
     else:
-        for path, each in by_file.items():
-            if each and not is_plain:
-                print_table(str(path), each)
         print(*failures(by_file), tally(outcomes), sep="\n")
     return exit_code(outcomes)
 
 
 def _printer(claims: dict[Path, tuple[Claim, ...]]) -> Callable[[int, Outcome], None]:
     """Each verdict is printed as soon as those before it are."""
-    headings = [f"{path}:\n" * (len(claims) > 1 and not k) for path, each in claims.items() for k in range(len(each))]
+    titles = [str(path) * (not k) for path, each in claims.items() for k in range(len(each))]
+    widest = max((len(claim.id) for each in claims.values() for claim in each), default=0)
     reached, following = dict[int, Outcome](), 0
 
     def show(place: int, outcome: Outcome) -> None:
         nonlocal following
         reached[place] = outcome
         while following in reached:
-            print(headings[following] + outcome_text(reached.pop(following)), flush=True)
+            title, verdict = titles[following], reached.pop(following)
+            if sys.stdout.isatty():
+                print_row(verdict, widest, title)
+            else:
+                print(f"{title}:\n" * bool(title and len(claims) > 1) + outcome_text(verdict), flush=True)
             following += 1
 
     return show
@@ -91,14 +93,13 @@ def outcomes_by_file(
     studies: dict[Path, Study],
     claims: dict[Path, tuple[Claim, ...]],
     timeout: float | None,
-    show: Callable[[int, Outcome], None] = lambda place, outcome: None,
+    show: Callable[[int, Outcome], None] | None = None,
 ) -> dict[Path, list[Outcome]]:
     jobs = [(studies[path], claim) for path, each in claims.items() for claim in each]
     with progress("Checking", len(jobs)) as advance:
 
         def on_done(place: int, outcome: Outcome) -> None:
-            show(place, outcome)
-            advance()
+            advance(show and partial(show, place, outcome))
 
         outcomes = iter(check_all(jobs, timeout, on_done=on_done))
     return {path: [next(outcomes) for _ in each] for path, each in claims.items()}

@@ -27,10 +27,13 @@ def notice_if_slow(text: str) -> Iterator[None]:
 
 
 @contextmanager
-def progress(title: str, total: int) -> Iterator[Callable[[], None]]:
-    """A bar, if there is a terminal. Gives the function to call after each piece of work."""
+def progress(title: str, total: int) -> Iterator[Callable[..., None]]:
+    """A bar, if there is a terminal. Gives the function to call after each piece of work.
+
+    That may be handed a function which prints. The bar then makes way for it.
+    """
     if not sys.stderr.isatty():
-        yield lambda: None
+        yield lambda printing=None: printing and printing()
         return
     from rich.console import Console
     from rich.progress import Progress
@@ -39,4 +42,12 @@ def progress(title: str, total: int) -> Iterator[Callable[[], None]]:
     with Progress(console=Console(stderr=True), transient=True, auto_refresh=False, redirect_stdout=False) as bar:
         task = bar.add_task(title, total=total)
         steps = itertools.count()
-        yield lambda: bar.update(task, advance=1, refresh=next(steps) % (1 + total // 200) == 0)
+
+        def advance(printing: Callable[[], None] | None = None) -> None:
+            bar.update(task, advance=1, refresh=next(steps) % (1 + total // 200) == 0)
+            if printing:
+                bar.stop()
+                printing()
+                bar.start()
+
+        yield advance

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from operator import add, mul
+from operator import mul
 
 from symrel.crosscheck.arithmetic import CannotEvaluateError, Scalar, Work, inexact, mp
 
 Row = Mapping[int, Scalar]
 Matrix = list[list[Scalar]]
+_Term = tuple[tuple[int, ...], int]
+"""A coefficient of Taylor's series, and its largest entry."""
 _MOST_SQUARINGS = 1000
 _VANISHING = 1 << 20
 """2 to the minus this is a rate of discount that no rate of a model comes near."""
@@ -40,7 +42,7 @@ class Flow:
             raise CannotEvaluateError("the time is too long")
         self._prepare(2 * mp.prec + max(mp.mag(steps + 1), 40))
         bits, whole = self._bits, int(steps)
-        vector = self._taylor([*(int(mp.ldexp(each, bits)) for each in start), 0], int(mp.ldexp(steps - whole, bits)))
+        vector = self._taylor((*(int(mp.ldexp(each, bits)) for each in start), 0), int(mp.ldexp(steps - whole, bits)))
         for place in range(whole.bit_length()):
             if whole >> place & 1:
                 vector = self._times(vector, self._square(place))
@@ -56,19 +58,27 @@ class Flow:
             self._bits = bits
             self._moves = [(i, j, int(mp.ldexp(entry, bits))) for i, j, entry in self._entries]
             self._squares: list[list[tuple[int, ...]]] = []
+            self._series: dict[tuple[int, ...], list[_Term]] = {}
 
-    def _taylor(self, vector: list[int], share: int) -> list[int]:
-        """Over that share of a step."""
-        term, order = vector, 0
-        while max(map(abs, term)) > 4:
-            change, order = [0] * len(vector), order + 1
-            for i, j, rate in self._moves:
-                change[j] += (moved := term[i] * rate)
-                change[i] -= moved if j < self.size else 0
-            term = [(each * share >> 2 * self._bits) // order for each in change]
-            vector = list(map(add, vector, term))
-        self._spend(order * (len(self._moves) + self.size + 6))
-        return vector
+    def _taylor(self, vector: tuple[int, ...], share: int) -> list[int]:
+        """Over that share of a step. The coefficients are kept for the next time."""
+        bits, terms = self._bits, self._series.setdefault(vector, [(vector, max(map(abs, vector)))])
+        powers = [1 << bits]
+        while terms[len(powers) - 1][1].bit_length() + powers[-1].bit_length() > bits + 3:
+            if len(terms) == len(powers):
+                terms.append(self._following(terms[-1][0], len(terms)))
+            powers.append(powers[-1] * share >> bits)
+        self._spend((len(powers) - 1) * (len(self._moves) + self.size + 6))
+        columns = zip(*(term for term, _ in terms[: len(powers)]), strict=True)
+        return [sum(map(mul, column, powers)) >> bits for column in columns]
+
+    def _following(self, term: tuple[int, ...], order: int) -> _Term:
+        change = [0] * len(term)
+        for i, j, rate in self._moves:
+            change[j] += (moved := term[i] * rate)
+            change[i] -= moved if j < self.size else 0
+        found = tuple((each >> self._bits) // order for each in change)
+        return found, max(map(abs, found))
 
     def _square(self, place: int) -> list[tuple[int, ...]]:
         """The columns of the matrix for 2^place steps."""
@@ -77,7 +87,7 @@ class Flow:
             if self._squares:
                 rows = [self._times(row, self._squares[-1]) for row in zip(*self._squares[-1], strict=True)]
             else:
-                rows = [self._taylor([one * (i == j) for j in states], one) for i in states]
+                rows = [self._taylor(tuple(one * (i == j) for j in states), one) for i in states]
             self._squares.append(list(zip(*rows, strict=True)))
         return self._squares[place]
 

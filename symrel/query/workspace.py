@@ -39,7 +39,8 @@ class Workspace:
         self.study = study
         self.budget = budget or Budget()
         self._symbols = {name: sorted(symbols_in(model)) for name, model in study.models.items()}
-        self._solvers: OrderedDict[Hashable, Solver] = OrderedDict()
+        self._solvers: OrderedDict[Hashable, tuple[Model, Solver]] = OrderedDict()
+        """By the identity of a model, which is kept so that it stays its own."""
         self.instances: dict[Hashable, Workspace] = {}
         """Those of the study at given sizes; see `sizes.instances`."""
         self.numbers: dict[Node, Form] = {}
@@ -49,13 +50,20 @@ class Workspace:
         """Values go into the model before it is solved, so no formula has to survive them."""
         model, values, region = self.study.models[name], self.values_in(name, scope), scope.region
         limits = (region.conditions, tuple(region.bounds.items())) if needs_region(model) else ()
-        key = (name, tuple(values.items()), limits)
+        key = (id(model), tuple(values.items()), limits)
         if key not in self._solvers:
-            self._solvers[key] = solver_for(with_values(model, values), self.budget, region)
+            self._solvers[key] = model, solver_for(with_values(model, values), self.budget, region)
             if len(self._solvers) > _KEPT_SOLVERS:
                 self._solvers.popitem(last=False)
         self._solvers.move_to_end(key)
-        return self._solvers[key]
+        return self._solvers[key][1]
+
+    def with_model(self, name: str, model: Model) -> Workspace:
+        """The study with that model under that name. What either of the two solves, the other has too."""
+        study = replace(self.study, declared=self.study.parameters, models={**self.study.models, name: model})
+        other = Workspace(study, self.budget)
+        other._solvers = self._solvers
+        return other
 
     def values_in(self, model: str, scope: Scope) -> dict[Symbol, Form]:
         return {symbol: scope[symbol.name] for symbol in self._symbols[model] if scope[symbol.name] != Form.of(symbol)}

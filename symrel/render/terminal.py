@@ -80,26 +80,24 @@ def tally(outcomes: Sequence[Outcome]) -> str:
     )
 
 
-def print_table(title: str, outcomes: Sequence[Outcome]) -> None:
-    """In colour, for a terminal."""
+def print_row(outcome: Outcome, widest_id: int, title: str = "") -> None:
+    """In colour, for a terminal. A title starts a table, whose rows line up though each is printed by itself."""
     from rich import box
     from rich.console import Console
     from rich.table import Table
     from rich.text import Text
 
-    table = Table("Claim", "Verdict", "Details", title=Text(title), box=box.SIMPLE_HEAD, leading=1)
-    for column in table.columns:
-        column.overflow = "fold"
-    for outcome in outcomes:
-        claim, *rest = outcome_details(outcome)
-        details = Text(claim).append(
-            "".join(f"\n{line}" for line in rest), style="" if outcome.finding.witness else "dim"
-        )
-        verdict = Text(
-            verdict_label(outcome), style=_COLOURS[outcome.finding.verdict] + ("" if outcome.as_expected else " bold")
-        )
-        table.add_row(Text(outcome.claim.id), verdict, details)
-    Console().print(table)
+    console = Console()
+    table = Table(title=Text(title) if title else None, show_header=bool(title), box=box.SIMPLE_HEAD, expand=True)
+    table.show_edge = False
+    table.add_column("Claim", overflow="fold", width=min(max(widest_id, len("Claim")), console.width // 5))
+    table.add_column("Verdict", overflow="fold", width=len("supported)"))
+    table.add_column("Details", overflow="fold", ratio=1)
+    claim, *rest = outcome_details(outcome)
+    details = Text(claim).append("".join(f"\n{line}" for line in rest), style="" if outcome.finding.witness else "dim")
+    colour = _COLOURS[outcome.finding.verdict] + ("" if outcome.as_expected else " bold")
+    table.add_row(Text(outcome.claim.id), Text(verdict_label(outcome), style=colour), details)
+    console.print(table, "")
 
 
 def verdict_label(outcome: Outcome) -> str:

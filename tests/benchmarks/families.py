@@ -103,3 +103,17 @@ def _section(a, b, has_slip):
 \[ \sum_{{k=0}}^\infty \left(\frac{{{a}}}{{{b}}}\right)^k = \frac{{1}}{{1 - {a}/{b}}} = {b} \]
 \[ \lim_{{x \to 0}} \frac{{1 - e^{{-{a}x}}}}{{x}} = {a} \]
 \[ \frac{{{a}}}{{{a + b}}} \approx {a / (a + b):.4f} \]"""
+
+
+def static_tree(events, seed=0):
+    """Galileo text. Gates of two to four inputs, of which some are shared, over events with unlike rates."""
+    draw = random.Random(seed)
+    lines = [f'"e{k}" lambda={draw.randint(10, 999)}e-6 dorm=0;' for k in range(events)]
+    made = pending = [f"e{k}" for k in range(events)]
+    while len(pending) > 1:
+        count = draw.randint(2, 4)
+        inputs = list(dict.fromkeys(pending[:count] + draw.sample(made, draw.random() < 0.3)))
+        kind = draw.choice(["and", "or", f"2of{len(inputs)}"])
+        lines.append(f'"g{len(made)}" {kind} ' + " ".join(f'"{each}"' for each in inputs) + ";")
+        made, pending = [*made, f"g{len(made)}"], [*pending[count:], f"g{len(made)}"]
+    return "\n".join([f'toplevel "{pending[0]}";', *lines])

@@ -18,7 +18,7 @@ from unittest import mock
 import symrel
 from symrel.algebra.polynomials.generators import Symbol
 from symrel.algebra.regions import smt
-from symrel.api.workers import CHECKING
+from symrel.api.claim_runs import CHECKING
 from symrel.crosscheck.agreement import Place, of_limit, of_relation
 from symrel.formula.plain import plain
 from symrel.formula.reading.parser import read_formula

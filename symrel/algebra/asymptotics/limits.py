@@ -68,6 +68,23 @@ def expansion(form: Form, orders: Mapping[Symbol, int], count: int, region: Regi
     )
 
 
+def leading_term(form: Form, orders: Mapping[Symbol, int], region: Region) -> tuple[Fraction, Form]:
+    """The first order of `expansion` alone, which spares the search for the next. Zero has the order 0."""
+    if not form:
+        return Fraction(0), form
+    return with_enough_terms(scaled(form, orders), region.without(orders), _leading_term)
+
+
+def _leading_term(expander: Expander) -> tuple[Fraction, Form]:
+    behaviour = expander.behaviour()
+    if behaviour is None:
+        raise UndecidedError("the formula has no expansion")
+    leading = behaviour.series.leading
+    expander.rely_on(leading)
+    order = Fraction(behaviour.series.start, expander.ramification)
+    return order, substitute(leading * exp(behaviour.growth), {SMALL: Form.of(1)})
+
+
 def _limit(expander: Expander) -> Limit:
     behaviour = expander.behaviour(decay_is_zero=True)
     value: Extended = Form.of(0)

@@ -87,7 +87,7 @@ def orders_favouring(powers: Powers, others: Collection[Powers], strictly: bool 
     from symrel.algebra.regions.smt import smallest_orders  # z3 is slow to load
 
     gaps = [tuple(b - a for a, b in zip(powers, other, strict=True)) for other in others]
-    return smallest_orders(len(powers), gaps, int(strictly))
+    return smallest_orders(len(powers), tuple(gaps), int(strictly))
 
 
 def cleared(form: Form, variables: Sequence[Symbol], region: Region) -> tuple[Form, Form]:

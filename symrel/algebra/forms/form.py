@@ -34,6 +34,8 @@ class Form:
         if isinstance(value, Form):
             return value
         ratio = Ratio.of(value)
+        if not ratio.ring.atoms:
+            return Form({ZERO: ratio} if ratio else {})
         held = [atom for atom in ratio.ring.atoms if atom.kind is Kind.HELD]
         if held:
             inner = [atom.arguments[0] for atom in held]
@@ -54,8 +56,8 @@ class Form:
     @staticmethod
     def sum(forms: Iterable[Form]) -> Form:
         listed = [form for form in forms if form.top]
-        if len(listed) == 1:
-            return listed[0]
+        if len(listed) <= 1:
+            return listed[0] if listed else Form({})
         whole = Form.from_terms(term for form in listed if form.is_sum for term in form.top.items())
         for bottom, run in groupby((form for form in listed if not form.is_sum), lambda form: form.bottom):
             first, *rest = run  # what shares a denominator is cancelled only once
@@ -182,6 +184,8 @@ class Form:
 
     def __mul__(self, other: Form | Ratio | Fraction | int) -> Form:
         other = Form.of(other)
+        if self.bottom is _UNIT is other.bottom and len(self.top) * len(other.top) <= 1:
+            return Form(_product(self.top, other.top))
         if (quick := _as_ratios(Ratio.__mul__, self, other)) is not None:
             return quick
         return _quotient(_product(self.top, other.top), _product(self.bottom, other.bottom))
@@ -215,7 +219,7 @@ def _collected(terms: Iterable[tuple[Ratio, Ratio]]) -> Terms:
     groups: dict[Ratio, list[Ratio]] = defaultdict(list)
     for exponent, coefficient in terms:
         groups[exponent].append(coefficient)
-    sums = ((exponent, _rationalised(total(group))) for exponent, group in groups.items())
+    sums = ((exponent, _rationalised(total(group) if group[1:] else group[0])) for exponent, group in groups.items())
     return {exponent: coefficient for exponent, coefficient in sums if coefficient}
 
 

@@ -53,10 +53,11 @@ def replace_generators(form: Form, images: Mapping[Generator, Form]) -> Form:
     held = {generator: image.held for generator, image in images.items()}
 
     def replaced(terms: Terms) -> Form:
-        return Form.sum(
-            Form.of(coefficient.replace(held)) * functions.exp(Form.of(exponent.replace(held)))
-            for exponent, coefficient in terms.items()
-        )
+        return Form.sum(term(exponent, coefficient) for exponent, coefficient in terms.items())
+
+    def term(exponent: Ratio, coefficient: Ratio) -> Form:
+        factor = Form.of(coefficient.replace(held))
+        return factor * functions.exp(Form.of(exponent.replace(held))) if exponent else factor
 
     return replaced(form.top) if form.is_sum else replaced(form.top) / replaced(form.bottom)
 

@@ -237,11 +237,15 @@ def _zero(function: Callable[[arb], arb], low: arb, high: arb | None = None) -> 
 
 
 def _polynomial(polynomial: Polynomial, values: list[acb]) -> acb:
-    result = acb(0)
+    if polynomial.is_constant():
+        return acb(polynomial.leading_coefficient())
+    result, raised = acb(0), dict[tuple[int, int], acb]()
     for powers, coefficient in polynomial.terms():
         term = acb(coefficient)
-        for value, power in zip(values, powers, strict=True):
-            if power:
-                term *= value**power
+        for key in enumerate(map(int, powers)):
+            if key[1]:
+                if key not in raised:
+                    raised[key] = values[key[0]] ** key[1]
+                term *= raised[key]
         result += term
     return result

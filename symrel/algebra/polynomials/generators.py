@@ -10,6 +10,7 @@ import itertools
 import re
 from collections.abc import Callable
 from enum import StrEnum
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -45,8 +46,7 @@ class Symbol(Generator):
     def __init__(self, name: str, positive: bool = True) -> None:
         self.name = name
         self.positive = positive
-        padded = re.sub(r"\d+", lambda digits: digits[0].rjust(9, "0"), name)  # l2 sorts before l10
-        self.key = (0, f"{padded} {name} {positive}")
+        self.key = (0, f"{_padded(name)} {name} {positive}")
         self._hash = hash(self.key)
         self.symbols = frozenset([self])
 
@@ -55,6 +55,12 @@ class Symbol(Generator):
 
     def __repr__(self) -> str:
         return self.name if self.positive else f"{self.name}~"
+
+
+@lru_cache(maxsize=4096)
+def _padded(name: str) -> str:
+    """So that l2 sorts before l10."""
+    return re.sub(r"\d+", lambda digits: digits[0].rjust(9, "0"), name)
 
 
 class Kind(StrEnum):

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import lru_cache
-from operator import methodcaller
+from itertools import compress
+from operator import add, methodcaller
 
-from flint import fmpq_mpoly, fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz
 
 from symrel.algebra.polynomials.generators import Generator, Symbol
 from symrel.algebra.polynomials.ring import Polynomial, Ring, by_powers, joint_ring, ring_of, times
@@ -25,37 +26,38 @@ class Ratio:
     The form is canonical, so `==` is mathematical equality for independent generators.
     """
 
-    __slots__ = ("_text", "bottom", "ring", "top")
+    __slots__ = ("_hash", "_text", "bottom", "ring", "top")
 
     def __init__(self, ring: Ring, top: Polynomial, bottom: Polynomial | None = None) -> None:
         """Take coprime polynomials. For any others, use `reduced`."""
         if bottom is None or top.is_zero():
-            bottom = ring.context.constant(1)
+            bottom = ring.one
         elif bottom.leading_coefficient() < 0:
             top, bottom = -top, -bottom
-        if ring.generators:
-            degrees = zip(ring.generators, top.degrees(), bottom.degrees(), strict=True)
-            used = [generator for generator, above, below in degrees if above > 0 or below > 0]
-            if len(used) < len(ring.generators):
+        if top.is_zero() and ring.generators:
+            ring, top, bottom = _NUMBERS, ZERO.top, ZERO.bottom
+        elif ring.generators and not all(above := top.degrees()):
+            degrees = above if bottom.is_constant() else map(add, above, bottom.degrees())
+            if len(used := list(compress(ring.generators, degrees))) < len(ring.generators):
                 smaller = ring_of(used)
                 ring, top, bottom = smaller, smaller.adopt(top, ring), smaller.adopt(bottom, ring)
         self.ring = ring
         self.top = top
         self.bottom: Polynomial = bottom
-        self._text = ""
+        self._text, self._hash = "", 0
 
     @staticmethod
     def _as_given(ring: Ring, top: Polynomial, bottom: Polynomial) -> Ratio:
         """For parts that are known to be in normal form, and to use every generator."""
         ratio = Ratio.__new__(Ratio)
-        ratio.ring, ratio.top, ratio.bottom, ratio._text = ring, top, bottom, ""
+        ratio.ring, ratio.top, ratio.bottom, ratio._text, ratio._hash = ring, top, bottom, "", 0
         return ratio
 
     @staticmethod
     def reduced(ring: Ring, top: Polynomial, bottom: Polynomial) -> Ratio:
         if bottom.is_zero():
             raise UndefinedError("division by zero")
-        common = top.gcd(bottom)
+        common = bottom if bottom.is_one() else top.gcd(bottom)
         return Ratio(ring, top, bottom) if common.is_one() else Ratio(ring, top / common, bottom / common)
 
     @staticmethod
@@ -64,7 +66,7 @@ class Ratio:
             return value
         if isinstance(value, Generator):
             ring = ring_of([value])
-            return Ratio(ring, ring.context.gen(0))
+            return Ratio._as_given(ring, ring.context.gen(0), ring.one)
         return _number(value.numerator, value.denominator)
 
     def __bool__(self) -> bool:
@@ -77,7 +79,9 @@ class Ratio:
         return same_ring and self.top == other.top and self.bottom == other.bottom
 
     def __hash__(self) -> int:
-        return hash(repr(self))
+        if not self._hash:
+            self._hash = hash(repr(self))
+        return self._hash
 
     def __repr__(self) -> str:
         if not self._text:
@@ -114,7 +118,9 @@ class Ratio:
         return ring.adopt(self.top, self.ring), ring.adopt(self.bottom, self.ring)
 
     def _paired(self, other: Ratio) -> tuple[Ring, Polynomial, Polynomial, Polynomial, Polynomial]:
-        ring = self.ring if self.ring is other.ring else joint_ring(self.ring, other.ring)
+        if self.ring is other.ring:
+            return self.ring, self.top, self.bottom, other.top, other.bottom
+        ring = joint_ring(self.ring, other.ring)
         return (ring, *self.inside(ring), *other.inside(ring))
 
     def __neg__(self) -> Ratio:
@@ -122,7 +128,7 @@ class Ratio:
 
     def __add__(self, other: Ratio | Fraction | int) -> Ratio:
         other = Ratio.of(other)
-        if not (self and other):
+        if self.top.is_zero() or other.top.is_zero():
             return self or other
         ring, a, b, c, d = self._paired(other)
         if b.is_one() and d.is_one():
@@ -147,7 +153,7 @@ class Ratio:
         other = Ratio.of(other)
         if self is ONE or other is ONE:
             return other if self is ONE else self
-        if not (self and other):
+        if self.top.is_zero() or other.top.is_zero():
             return ZERO
         ring, a, b, c, d = self._paired(other)
         if b.is_one() and d.is_one():
@@ -170,10 +176,11 @@ class Ratio:
 
     def __pow__(self, power: int) -> Ratio:
         if power >= 0:
-            return Ratio(self.ring, self.top**power, self.bottom**power)
+            return Ratio._as_given(self.ring, self.top**power, self.bottom**power) if power else ONE
         if not self:
             raise UndefinedError("division by zero")
-        return Ratio(self.ring, self.bottom**-power, self.top**-power)
+        top, bottom = (-self.top, -self.bottom) if self.top.leading_coefficient() < 0 else (self.top, self.bottom)
+        return Ratio._as_given(self.ring, bottom**-power, top**-power)
 
     def degrees(self, generator: Generator) -> tuple[int, int]:
         """The degrees of numerator and denominator in one generator."""
@@ -227,19 +234,32 @@ class Ratio:
     def replace(self, values: Mapping[Generator, Ratio]) -> Ratio:
         """Replace generators all at once. It does not look inside atoms."""
         own = self.ring.generators
-        if not any(generator in values for generator in own):
+        replaced = [generator for generator in own if generator in values]
+        if not replaced:
             return self
-        images = [values[generator] if generator in values else Ratio.of(generator) for generator in own]
+        numbers = {each: number for each in replaced if (number := values[each].number) is not None}
+        if len(numbers) == len(own):
+            return self._at([fmpq(*number.as_integer_ratio()) for number in numbers.values()])
+        top, bottom = self.top, self.bottom  # nothing is cancelled before the end, so that 0/0 shows
+        for generator, number in numbers.items():
+            top, bottom = _with_number(top, bottom, self.ring.position[generator], number)
+        if len(numbers) == len(replaced):
+            return Ratio.reduced(self.ring, top, bottom)
+        images = [ZERO if each in numbers else values[each] if each in values else Ratio.of(each) for each in own]
         ring = common_ring(images)
         tops, bottoms = zip(*(image.inside(ring) for image in images), strict=True)
-        fractional = [place for place, bottom in enumerate(bottoms) if not bottom.is_one()]
+        fractional = [place for place, each in enumerate(bottoms) if not each.is_one()]
         heights = [(place, max(self.degrees(own[place]))) for place in fractional]
         arguments = [*tops, *(bottoms[place] for place in fractional)]
-        top, bottom = (
-            _homogenised(polynomial, heights).compose(*arguments, ctx=ring.context)
-            for polynomial in (self.top, self.bottom)
-        )
+        top, bottom = (_homogenised(each, heights).compose(*arguments, ctx=ring.context) for each in (top, bottom))
         return Ratio.reduced(ring, top, bottom)
+
+    def _at(self, point: list[fmpq]) -> Ratio:
+        top, bottom = (fmpq_mpoly(each, self.ring.rational)(*point) for each in (self.top, self.bottom))
+        if not bottom:
+            raise UndefinedError("division by zero")
+        value = top / bottom
+        return Ratio._as_given(_NUMBERS, _NUMBERS.context.constant(value.p), _NUMBERS.context.constant(value.q))
 
     def evident_sign(self) -> int | None:
         """1 or -1 where the signs of the coefficients alone settle it, 0 for zero, else None."""
@@ -316,6 +336,19 @@ def _split(polynomial: Polynomial, method: methodcaller) -> tuple[int, _Factors]
         content = scale.p
         factors = [(context.from_dict({key: each.p for key, each in factor.terms()}), n) for factor, n in rational]
     return int(content), [(factor, int(power)) for factor, power in factors]
+
+
+def _with_number(top: Polynomial, bottom: Polynomial, place: int, number: Fraction) -> tuple[Polynomial, Polynomial]:
+    """The quotient with a number for one variable, and its denominator cleared."""
+    p, q = fmpz(number.numerator), fmpz(number.denominator)
+    if q == 1:
+        return top.subs({place: p}), bottom.subs({place: p})
+    height = max(top.degrees()[place], bottom.degrees()[place])
+
+    def cleared(polynomial: Polynomial) -> Polynomial:
+        return sum((part * (p**k * q ** (height - k)) for k, part in by_powers(polynomial, place)), polynomial * 0)
+
+    return cleared(top), cleared(bottom)
 
 
 def _homogenised(polynomial: Polynomial, heights: list[tuple[int, int]]) -> Polynomial:

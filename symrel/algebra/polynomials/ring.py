@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
 
-from flint import fmpz_mpoly, fmpz_mpoly_ctx
+from flint import fmpq_mpoly_ctx, fmpz_mpoly, fmpz_mpoly_ctx
 
 from symrel.algebra.polynomials.generators import Atom, Generator, Symbol
 from symrel.errors import LimitError
@@ -19,12 +19,14 @@ _FEW_PAIRS = 10_000
 class Ring:
     """Integer polynomials in a sorted tuple of generators. Get one from `ring_of`."""
 
-    __slots__ = ("atoms", "context", "generators", "position", "symbols")
+    __slots__ = ("atoms", "context", "generators", "one", "position", "rational", "symbols")
 
     def __init__(self, generators: tuple[Generator, ...]) -> None:
         self.generators = generators
         self.position = {generator: place for place, generator in enumerate(generators)}
         self.context = fmpz_mpoly_ctx.get(("x", len(generators)), "lex")
+        self.rational = fmpq_mpoly_ctx.get(("x", len(generators)), "lex")
+        self.one = self.context.constant(1)
         self.atoms = tuple(generator for generator in generators if isinstance(generator, Atom))
         self.symbols: frozenset[Symbol] = frozenset().union(*(each.symbols for each in generators))
 
@@ -32,6 +34,8 @@ class Ring:
         """The same polynomial in this ring, which must have every generator that it uses."""
         if source is self:
             return polynomial
+        if polynomial.is_one():
+            return self.one
         if polynomial.is_constant():
             return self.context.constant(polynomial.leading_coefficient())
         return polynomial.project_to_context(self.context, mapping=_shared_places(source, self))

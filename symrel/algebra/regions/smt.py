@@ -147,7 +147,8 @@ def _with_positive_bases(region: Region, taylor_terms: int) -> Answer:
     return Answer(candidate={symbol: _fraction(value) for symbol, value in values.items()}, certain=certain)
 
 
-def smallest_orders(count: int, gaps: list[tuple[int, ...]], margin: int) -> tuple[int, ...] | None:
+@lru_cache(maxsize=1024)
+def smallest_orders(count: int, gaps: tuple[tuple[int, ...], ...], margin: int) -> tuple[int, ...] | None:
     """Small positive whole numbers w with gap . w >= margin for every gap, or None if there are none."""
     context = z3.Context()
     orders = [z3.Real(f"w{place}", context) for place in range(count)]

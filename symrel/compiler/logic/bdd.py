@@ -18,13 +18,14 @@ from symrel.compiler.logic.frontier import connectivity
 from symrel.compiler.logic.gates import Net
 from symrel.compiler.logic.managers import bdd_manager, check_nodes, within_capacity
 from symrel.model.logic import SINK, SOURCE, AllOf, AnyOf, AtLeast, Links, Logic, Not, Paths
+from symrel.model.sparse import Array
 
 FAILED, WORKING = 0, 1
 _HEAD_START = 20_000
 """Nodes that the usual order may make before the others are tried too."""
 _LONG_RACE = 3_000_000
 """Up to here the usual order gets most of the turns."""
-_MOST_WALKED = 400
+_MOST_WALKED, _MOST_IN_A_LIST = 400, 60_000
 
 Function = Any
 """One of oxidd's decision diagrams."""
@@ -59,12 +60,13 @@ class Builder:
                 spent[place] += max(count - before, 0) * (1 + 3 * place if spent[place] < _LONG_RACE else 1)
         return order(rules[place]), function
 
-    def listed(self, function: Function) -> tuple[Nodes, int]:
-        """The nodes, and the number of the root."""
+    def listed(self, function: Function) -> tuple[Nodes | Array, int]:
+        """The nodes, and the number of the root. Very many come as the rows of an array, deepest level first."""
         nodes = [(self.size, FAILED, FAILED), (self.size, WORKING, WORKING)]
-        if function.node_count() > _MOST_WALKED:
+        if (count := function.node_count()) > _MOST_WALKED:
             with contextlib.suppress(OSError):
-                return (nodes := nodes + self._exported(function)), len(nodes) - 1
+                read = _as_array if count > _MOST_IN_A_LIST else _as_list
+                return read(nodes, *self._exported(function)), count - 1
         number = {self.manager.false(): FAILED, self.manager.true(): WORKING}
         pending = [function]
         while pending:
@@ -77,17 +79,19 @@ class Builder:
                     pending += (current, high, low)
         return nodes, number[function]
 
-    def _exported(self, function: Function) -> Nodes:
-        """By way of a DDDMP file, which is ten times as fast as asking for each node."""
+    def _exported(self, function: Function) -> tuple[list[int], list[int], bytes]:
+        """By way of a DDDMP file, which is ten times as fast as asking for each node.
+
+        It gives the levels in use, our numbers for the two terminals, and the inner nodes. Each of those is four
+        numbers: its own, counted from 1, its place among the levels, and its two children.
+        """
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "nodes")
             self.manager.export_dddmp(path, [function], ascii=True)
             head, _, body = path.read_bytes().partition(b".nodes\n")
         levels = list(map(int, head.partition(b".ids")[2].partition(b"\n")[0].split()))
-        words = body.split()[:-1]  # for each node: its number from 1, its place in `levels`, and its two children
-        number = [0, int(words[1] == b"T"), int(words[5] == b"T"), *range(2, len(words) // 4)]
-        children = (map(number.__getitem__, map(int, words[start::4])) for start in (11, 10))
-        return list(zip(map(levels.__getitem__, map(int, words[9::4])), *children, strict=True))
+        *terminals, inner = body.split(b"\n", 2)
+        return levels, [int(b"T" in each) for each in terminals], inner.rpartition(b".end")[0]
 
     def _building(self, net: Net, order: Sequence[int]) -> Iterator[Function | None]:
         """None after each step, and then the result."""
@@ -141,6 +145,24 @@ class Builder:
                 changed |= updated != leads[block]
                 leads[block] = updated
         return leads[SOURCE]
+
+
+def _as_list(ends: Nodes, levels: list[int], terminals: list[int], inner: bytes) -> Nodes:
+    words = inner.split()
+    number = [0, *terminals, *range(2, 2 + len(words) // 4)]
+    children = (map(number.__getitem__, map(int, words[start::4])) for start in (3, 2))
+    return ends + list(zip(map(levels.__getitem__, map(int, words[1::4])), *children, strict=True))
+
+
+def _as_array(ends: Nodes, levels: list[int], terminals: list[int], inner: bytes) -> Array:
+    import numpy as np  # slow to load
+
+    rows = np.fromstring(inner, dtype=np.int32, sep=" ").reshape(-1, 4)
+    assert (np.diff(rows[:, 1]) <= 0).all(), "oxidd writes the deepest level first"
+    number = np.arange(-1, len(rows) + 2, dtype=np.int32)
+    number[1:3] = terminals
+    columns = [np.array(levels, dtype=np.int32)[rows[:, 1]], number[rows[:, 3]], number[rows[:, 2]]]
+    return np.concatenate([np.array(ends, dtype=np.int32), np.column_stack(columns)])
 
 
 def _rules(net: Net) -> list[Callable[[int], Any]]:

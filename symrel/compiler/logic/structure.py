@@ -6,6 +6,8 @@ import copy
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise, starmap
+from typing import Any
 
 from symrel.compiler.logic.bdd import Builder, Function, Nodes
 from symrel.compiler.logic.gates import net_of
@@ -13,6 +15,7 @@ from symrel.compiler.logic.managers import FEW_VARIABLES, within_capacity
 from symrel.compiler.logic.reduction import modules_of
 from symrel.model.diagram import Diagram
 from symrel.model.logic import Not, Works, bottom_up
+from symrel.model.sparse import Array
 
 _MOST_IN_ONE_PIECE = FEW_VARIABLES
 """With so few variables, no order is bad and modules gain nothing."""
@@ -21,12 +24,39 @@ Unit = tuple[str, int]
 """A component's name, and which of its copies."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Module:
-    nodes: Nodes
+    table: Nodes | Array
     root: int
     inputs: Sequence[int]
     """For each of its levels: a level of the whole structure or, counting on from there, an earlier module."""
+
+    @cached_property
+    def nodes(self) -> Nodes:
+        return self.table if isinstance(self.table, list) else list(zip(*self.table.T.tolist(), strict=True))
+
+    def layers(self) -> Iterator[tuple[int, Any, Any, Any]]:
+        """Each level, with its nodes and their children if failed and if working, as indices into `values`.
+
+        In a large diagram those are whole arrays, so that a pass takes one step for each level.
+        """
+        if isinstance(self.table, list):
+            yield from ((level, node, low, high) for node, (level, low, high) in enumerate(self.table) if node > 1)
+            return
+        levels, low, high = self.table.T
+        firsts = [2, *((levels[3:] != levels[2:-1]).nonzero()[0] + 3).tolist(), len(levels)]
+        for nodes in starmap(slice, pairwise(firsts)):
+            yield int(levels[nodes.start]), nodes, low[nodes], high[nodes]
+
+    def values(self, failed: Any, working: Any) -> Any:
+        """Room for a value at each node, with those of the two terminals."""
+        if isinstance(self.table, list):
+            return [failed] + [working] * (len(self.table) - 1)
+        import numpy as np  # slow to load
+
+        found = np.empty(len(self.table), dtype=object)
+        found[:2] = failed, working
+        return found
 
 
 class Structure:

@@ -81,16 +81,17 @@ def down_probability(structure: Structure, failed: Sequence[Any]) -> Any:
     """From each variable's probability of being false, in any kind of number."""
     known = list(failed)
     for module in structure.modules:
-        down: list[Any] = [1, 0]
-        for level, low, high in module.nodes[2:]:
-            down.append(down[high] + known[module.inputs[level]] * (down[low] - down[high]))
+        down, chances = module.values(1, 0), [(known[each], 1 - known[each]) for each in module.inputs]
+        for level, nodes, low, high in module.layers():
+            failing, working = chances[level]
+            down[nodes] = down[low] * failing + down[high] * working  # a difference would widen balls at each level
         known.append(down[module.root])
     return known[-1]
 
 
 def method_of(structure: Structure, at_level: Sequence[Chance | Distribution]) -> str:
     modules = _modules(structure, at_level)
-    size = f"{sum(len(each.nodes) - 2 for each in modules) + 2:,} nodes"
+    size = f"{sum(len(each.table) - 2 for each in modules) + 2:,} nodes"
     return f"decision diagram of {size}" + f" in {len(modules):,} modules" * (len(modules) > 1)
 
 
@@ -121,10 +122,10 @@ def _pass(structure: Structure, at_level: Sequence[Chance | Distribution], numbe
 def _in_whole_numbers(module: Module, chances: list[fmpq]) -> fmpq:
     """Over one common denominator every division is exact, and no step needs a gcd."""
     tops, bottoms = [each.p for each in chances], [each.q for each in chances]
-    down = [scale := math.prod(bottoms, start=fmpz(1)), fmpz(0)]
-    for level, low, high in module.nodes[2:]:
+    down = module.values(scale := math.prod(bottoms, start=fmpz(1)), fmpz(0))
+    for level, nodes, low, high in module.layers():
         working = down[high]
-        down.append(working + (down[low] - working) * tops[level] // bottoms[level])
+        down[nodes] = working + (down[low] - working) * tops[level] // bottoms[level]
     return fmpq(down[module.root], scale)
 
 

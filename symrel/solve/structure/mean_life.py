@@ -1,20 +1,25 @@
 """The mean life of independent units that are never repaired, as a certified number.
 
-It is the integral of R(t), which one pass over the decision diagram gives at any complex time. The system has failed
-once all its units have, so beyond a time T the rest is at most the sum of exp(-rate T)/rate. The cost is that of a few
-thousand passes, where the closed form can have a term for every set of units.
+It is the integral of R(t), which one pass over the decision diagram gives. With t = exp(x), the trapezoidal rule
+converges geometrically, and its error follows from a bound in a strip (Trefethen and Weideman, 2014, theorem 5.1).
+That bound is at hand: at a complex time with the angle a, no unit's two probabilities exceed those at the real part by
+more than a factor of sec a. The cost is that of a few hundred passes, where the closed form can have a term for every
+set of units.
 """
 
 from __future__ import annotations
 
-from itertools import pairwise
+import math
+from collections.abc import Callable
 
-from flint import acb, arb, ctx
+from flint import arb, ctx, fmpq
 
 from symrel.algebra.numerics.balls import certified, enclose
 from symrel.compiler.independent_parts import Parts, Switch
 from symrel.solve.steps import Result
 from symrel.solve.structure.combination import down_probability
+
+_GUARD_BITS, _FEWEST_BITS = 56, 24
 
 
 def certified_mean_life(parts: Parts) -> Result | None:
@@ -22,26 +27,51 @@ def certified_mean_life(parts: Parts) -> Result | None:
     units = [each for each in parts.at_level if isinstance(each, Switch)]
     if len(units) < len(parts.at_level) or any(each.repair or each.lifetime or each.chain for each in units):
         return None
-    last = [acb(1) if each.failure else 1 - enclose(each.chance) for each in units]
-    if not (down_probability(parts.structure, last) - 1).is_zero():
+    if not (any(each.failure for each in units) and _ends_down(parts, units)):
         return None
 
     def value() -> arb:
-        balls = {each: (enclose(each.chance), enclose(each.failure).real) for each in dict.fromkeys(units)}
-        rates = [balls[each][1] for each in units if each.failure]
-        scale = (1 / sum(rates, arb(0))).mid()
-        slowest = min(rates, key=arb.mid)
-        end = ((ctx.prec + 2 * (1 / (slowest * scale)).log()) / slowest).mid()
+        kinds = {each: place for place, each in enumerate(dict.fromkeys(units))}
+        laws = [(enclose(each.chance).real, enclose(each.failure).real) for each in kinds]
+        places = [kinds[each] for each in units]
 
-        def survival(time: acb, _: bool) -> acb:
-            failed = {each: 1 - chance * (-rate * time * scale).exp() for each, (chance, rate) in balls.items()}
-            return acb(1 - down_probability(parts.structure, [failed[each] for each in units]))
+        def survival(time: arb) -> arb:
+            failed = [1 - chance * (-rate * time).exp() for chance, rate in laws]
+            return arb(1 - down_probability(parts.structure, [failed[place] for place in places]))
 
-        rest = sum(((-rate * end).exp() / rate for rate in rates), arb(0))
-        ends = [arb(0), arb(1)]
-        while ends[-1] * scale < end:
-            ends.append(ends[-1] * 4)
-        pieces = (acb.integral(survival, a, b).real for a, b in pairwise(ends))
-        return sum(pieces, arb(0)) * scale + arb(0, rest.upper())
+        return _area(survival, [laws[place][1] for place, each in zip(places, units, strict=True) if each.failure])
 
     return Result(certified(value), "integral of the reliability in ball arithmetic, over a decision diagram")
+
+
+def _ends_down(parts: Parts, units: list[Switch]) -> bool:
+    """Whether the system is down once its ageing units are, whatever the others do. Halves keep the sums exact."""
+    last = [fmpq(1) if each.failure or not each.chance else fmpq(int(each.chance.number != 1), 2) for each in units]
+    return bool(down_probability(parts.structure, last) == 1)
+
+
+def _area(survival: Callable[[arb], arb], rates: list[arb]) -> arb:
+    """Under a survival function that ends with the last of these rates."""
+    bits, whole = max(ctx.prec - _GUARD_BITS, _FEWEST_BITS), sum(rates, arb(0))
+    step, error = _step(len(rates), bits)
+    first = (arb(2) ** (-bits // 2) / whole).mid()
+    slowest = min(rates, key=arb.mid)
+    end = (bits + (len(rates) * whole / slowest).log()) / slowest
+    count = math.ceil(float((end / first).log() / step))
+    times = [first * (step * k).exp() for k in range(count + 1)]
+    # Before the first time, R has moved by at most the chance that any unit fails. After the last, some unit lives.
+    before = (survival(arb(0)) + arb(0, (whole * first).upper())) * step * first / step.expm1()
+    after = sum(((-rate * times[-1]).exp() / rate for rate in rates), arb(0))
+    rule = before + step * sum((time * survival(time) for time in times), arb(0)) + arb(0, after.upper())
+    return rule / arb(1, error.upper())
+
+
+def _step(units: int, bits: int) -> tuple[arb, arb]:
+    """The longest step that gives so many bits, and the rule's relative error with it."""
+
+    def longest(angle: float) -> float:
+        return 2 * math.pi * angle / ((bits + 1) * math.log(2) - (units + 1) * math.log(math.cos(angle)))
+
+    angle = max((1.5 * 0.9**k for k in range(60)), key=longest)
+    step = arb(longest(angle))
+    return step, 2 * arb(angle).sec() ** (units + 1) / (2 * arb.pi() * angle / step).expm1()

@@ -7,7 +7,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from symrel.algebra.asymptotics.expander import SMALL
-from symrel.algebra.asymptotics.limits import Limit, expansion, limit_along, scaled
+from symrel.algebra.asymptotics.limits import Limit, leading_term, limit_along, scaled
 from symrel.algebra.forms.form import Form
 from symrel.algebra.forms.infinity import Extended, Infinity
 from symrel.algebra.forms.substitution import substitute
@@ -35,7 +35,7 @@ def in_regime(question: Question) -> Question:
     free, conditions, rim = question.region.without(question.small), [], list(question.rim)
     for condition in question.region.conditions:
         if not condition.form.symbols.isdisjoint(question.small):
-            leading = expansion(condition.form, question.small, 1, free).value
+            leading = leading_term(condition.form, question.small, free)[1]
             if condition.relation == "=":
                 raise UndecidedError("an equation in 'where' ties a small parameter to others")
             conditions.append(Condition(leading, {"<=": "<", ">=": ">"}.get(condition.relation, condition.relation)))
@@ -130,7 +130,7 @@ def _along(question: Question, point: Point, left: Extended, right: Extended) ->
     tied = {Symbol(name): substitute(each, path) for name, each in question.scope.bindings.items()}
     course = tuple((symbol.name, expressed(substitute(each, step))) for symbol, each in (path | tied).items())
     small = {Symbol(question.study.small_name): 1}
-    leading = [expansion(substitute(side, step), small, 1, Region()).value for side in (left, right)]
+    leading = [leading_term(substitute(side, step), small, Region())[1] for side in (left, right)]
     if not all(is_certainly_real(value_at(each, dict.fromkeys(small, Fraction(1, 3)))) for each in leading):
         raise UndefinedError("a side is not real on this path")
     texts = list(map(expressed, leading))

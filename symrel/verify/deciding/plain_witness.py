@@ -69,12 +69,16 @@ def _climbed(question: Question, point: Point) -> Witness | None:
     """Each round takes the one change that widens the gap most."""
     best, tries = _witness_at(question, point), 0
     while tries < _MOST_TRIES and not (best and gap(best) >= _VISIBLE):
-        trials = [(_witness_at(question, each), each) for each in _neighbours(question, point)]
+        trials = []
+        for each in _neighbours(question, point):
+            if (found := _witness_at(question, each)) and gap(found) >= _VISIBLE:
+                return found
+            trials.append((found, each))
         tries += len(trials)
         better = [(found, each) for found, each in trials if found and (not best or gap(found) > gap(best))]
         if not better:
             break
-        best, point = max(better, key=lambda each: min(gap(each[0]), _VISIBLE))
+        best, point = max(better, key=lambda each: gap(each[0]))
     return best
 
 

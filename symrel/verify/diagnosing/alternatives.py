@@ -14,7 +14,6 @@ from symrel.formula.meaning.expression import expressed, weight
 from symrel.formula.meaning.values import forms_in
 from symrel.model.chain import Transition
 from symrel.model.measures import Model
-from symrel.query.workspace import Workspace
 from symrel.verify.deciding.witness import paired
 from symrel.verify.diagnosing.suspect import Suspect, holds
 from symrel.verify.outcome import Remark, remark
@@ -65,9 +64,7 @@ def changed_rates(suspect: Suspect) -> Iterator[Remark]:
 
 
 def _with_model(question: Question, name: str, model: Model) -> Question:
-    study = question.study
-    changed = replace(study, declared=study.parameters, models={**study.models, name: model})
-    return replace(question, workspace=Workspace(changed, question.workspace.budget))
+    return replace(question, workspace=question.workspace.with_model(name, model))
 
 
 def _solutions(question: Question) -> list[Form]:

@@ -5,9 +5,9 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 
-from symrel.algebra.asymptotics.limits import expansion
+from symrel.algebra.asymptotics.limits import leading_term
 from symrel.algebra.forms.form import Form
 from symrel.algebra.numerics.decimals import decimal_text
 from symrel.algebra.regions.region import Condition
@@ -95,8 +95,9 @@ def _for_equation(suspect: Suspect) -> Iterator[_Search]:
 def _for_approximation(suspect: Suspect) -> Iterator[_Search]:
     question = suspect.question
 
-    def leading(form: Form, count: int = 1) -> Form:
-        return expansion(form, question.small, count, question.region).value
+    @cache
+    def leading(form: Form) -> Form:
+        return leading_term(form, question.small, question.region)[1]
 
     def right_formula() -> Iterator[Remark]:
         direct = leading_orders(question.workspace, suspect.truth, question.scope, question.small, 1)

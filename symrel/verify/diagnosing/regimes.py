@@ -11,7 +11,7 @@ from fractions import Fraction
 from flint import acb
 
 from symrel.algebra.asymptotics.joint_limits import Regime
-from symrel.algebra.asymptotics.limits import expansion
+from symrel.algebra.asymptotics.limits import leading_term
 from symrel.algebra.forms.form import Form
 from symrel.algebra.forms.substitution import substitute
 from symrel.algebra.numerics.balls import ball, enclose
@@ -71,7 +71,8 @@ def regimes(question: Question, truth: Form, claimed: Form, most: int) -> Iterat
     ]
     generic = list(itertools.islice(Region(question.region.bounds).samples(used, 6), 4, 5))
     found: list[dict[Symbol, int]] = []
-    for orders in _scalings(symbols) if generic else ():
+    gap = truth - claimed
+    for orders in _scalings(symbols) if generic and gap else ():
         if len(found) == most:
             return
         if any(_is_part_of(earlier, orders) for earlier in found):
@@ -79,9 +80,8 @@ def regimes(question: Question, truth: Form, claimed: Form, most: int) -> Iterat
         if not _looks_telling(truth, claimed, generic[0], orders):
             continue
         try:
-            error = expansion(truth - claimed, orders, 1, question.region).orders[0][0]
-            leading = expansion(truth, orders, 1, question.region).orders[0][0]
-        except (SymrelError, IndexError):
+            error, leading = (leading_term(each, orders, question.region)[0] for each in (gap, truth))
+        except SymrelError:
             continue
         if error > leading and holds(replace(question, relation="~", small=orders)):
             found.append(orders)

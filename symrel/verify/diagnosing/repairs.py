@@ -18,10 +18,10 @@ from flint import fmpz
 from symrel.algebra.forms.form import Form
 from symrel.algebra.forms.functions import exp, log
 from symrel.algebra.forms.substitution import substitute
-from symrel.algebra.polynomials.generators import Symbol
+from symrel.algebra.polynomials.generators import Kind, Symbol
 from symrel.errors import SymrelError
 from symrel.formula.meaning.expression import expressed, weight
-from symrel.formula.meaning.values import Value, finite
+from symrel.formula.meaning.values import Value, finite, forms_in
 from symrel.formula.tree import (
     Call,
     Items,
@@ -85,7 +85,7 @@ class _Edit:
 
 def repairs(suspect: Suspect, target: Value) -> Iterator[Remark]:
     """Checked edits that give the claimed side the value `target`, smallest first."""
-    if weight(suspect.claimed) > _LARGEST_FORMULA:
+    if weight(suspect.claimed) > _LARGEST_FORMULA or _has_other_roots(target, suspect.claimed_value):
         return
     known: dict[int, Value] = {}
 
@@ -202,7 +202,7 @@ def _edits(hole: _Hole, value: Callable[[Node], Value], room: int) -> Iterator[_
         kind = "exponent" if is_exponent else "coefficient"
         cost = 1 if needed.integer is not None else 2.5
         yield edit(cost, kind, expressed(needed), f"The {kind} ", node, *within, " should be ", expressed(needed))
-    if isinstance(node, Name) and isinstance(written := expressed(needed), Name):
+    if isinstance(node, Name) and needed.size <= 2 and isinstance(written := expressed(needed), Name):
         yield edit(1.5, "symbol", written, "The symbol ", node, *within, " should be ", written)
     for first, second in _swaps(actual, needed):
         one, other = Name(name=first.name), Name(name=second.name)
@@ -287,6 +287,17 @@ def _other_states(hole: _Hole, suspect: Suspect) -> Iterator[_Edit]:
         with contextlib.suppress(SymrelError):
             if suspect.value(new) == hole.needed:
                 yield _Edit(1.5, "state", ("The state ", old, " should be ", new.children[0]), hole.filled(new))
+
+
+def _has_other_roots(target: Value, claimed: Value) -> bool:
+    """Whether it decays with the roots of a polynomial that the claim knows nothing of. No one edit brings those in."""
+    known = {atom.kind for form in forms_in(claimed) for atom in form.atoms}
+    return any(
+        atom.kind is Kind.MODE or sum(atom in exponent.ring.position for exponent in form.top) > 1
+        for form in forms_in(target)
+        for atom in form.atoms
+        if atom.kind in (Kind.MODE, Kind.SQRT) and atom.kind not in known
+    )
 
 
 def _is_one_factor(factor: Node, room: int) -> bool:

@@ -16,7 +16,7 @@ from random import Random
 from pebble import ProcessExpired, ProcessPool
 
 import symrel
-from symrel.api.workers import CHECKING
+from symrel.api.claim_runs import CHECKING
 from symrel.errors import SymrelError
 from symrel.formula.functions import MEMBER, OVER_AN_INDEX
 from symrel.formula.plain import plain
