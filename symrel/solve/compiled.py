@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from symrel.compiler.chains.compilation import Goal, whole_chain
-from symrel.compiler.chains.groups import coupled_sets, is_lasting, needs_one_chain
+from symrel.compiler.chains.dynamics import Dynamics
+from symrel.compiler.chains.groups import coupled_sets, groups_of, is_lasting, needs_one_chain
 from symrel.compiler.chains.markov import Row, indicator
 from symrel.compiler.chains.phases import NONE_OUT, Outage, Phased, phased_chain
 from symrel.compiler.independent_parts import Parts, independent_parts
 from symrel.compiler.logic.structure import Structure
 from symrel.errors import InputError, UndecidedError, suggest
+from symrel.limits import LARGEST_EXACT
 from symrel.model.chain import Chain
 from symrel.model.diagram import Diagram
 from symrel.model.measures import has_general_times
 from symrel.model.quantities import symbols_in
+from symrel.model.sparse import Arrays
 
 
 @dataclass(frozen=True)
@@ -58,6 +62,7 @@ class Compiled:
         self.model = model
         self.goal = goal
         self._phased: dict[tuple[bool, frozenset[Outage]], Phased] = {}
+        self._arrays: dict[bool, Arrays | None] = {}
 
     @property
     def diagram(self) -> Diagram:
@@ -94,6 +99,29 @@ class Compiled:
                     raise UndecidedError(f"the module '{module}' is solved apart, so there is no chain of the whole")
                 self._phased[key] = whole_chain(self.structure, self.goal, until_down, outages)
         return self._phased[key]
+
+    def in_arrays(self, until_down: bool) -> Arrays | None:
+        """The chain of a diagram, if that is large and all its rates are rational. It is not lumped."""
+        if until_down not in self._arrays:
+            found = self._explored_in_batches(until_down) if self._suits_batches else None
+            self._arrays[until_down] = found if found and found.moves.size > LARGEST_EXACT else None
+        return self._arrays[until_down]
+
+    @property
+    def _suits_batches(self) -> bool:
+        model = self.model
+        if isinstance(model, Chain) or self.goal is not Goal.FAILURE or model.demand or model.is_tested:
+            return False
+        return self.is_numeric and not any(x.reliability is not None or x.lifetime or x.chain for x in model.components)
+
+    def _explored_in_batches(self, until_down: bool) -> Arrays | None:
+        dynamics = Dynamics(self.diagram, groups_of(self.structure, self.diagram.by_name))
+        sizes = [(len(group.units), len(dynamics.failed_modes(place))) for place, group in enumerate(dynamics.groups)]
+        if math.prod(math.comb(units + modes, units) for units, modes in sizes) <= LARGEST_EXACT:
+            return None
+        from symrel.compiler.chains.batches import chain_in_arrays  # NumPy is slow to load
+
+        return chain_in_arrays(self.structure, dynamics, until_down)
 
     def need_rates(self) -> None:
         if isinstance(self.model, Diagram) and self.model.is_static:

@@ -117,3 +117,23 @@ def static_tree(events, seed=0):
         lines.append(f'"g{len(made)}" {kind} ' + " ".join(f'"{each}"' for each in inputs) + ";")
         made, pending = [*made, f"g{len(made)}"], [*pending[count:], f"g{len(made)}"]
     return "\n".join([f'toplevel "{pending[0]}";', *lines])
+
+
+def tested(count, crews=1):
+    """Unlike channels with hidden failures, of which half are needed. They are tested in two batches."""
+    components = {
+        f"C{k}": {
+            "failure": f"{k + 2}e-6",
+            "test_interval": 4380,
+            "test_offset": 2190 * (k % 2),
+            "repair_after_test": "1/24",
+        }
+        for k in range(count)
+    }
+    return {"structure": f"atleast({count // 2}, {', '.join(components)})", "components": components, "crews": crews}
+
+
+def crewed(count):
+    """Unlike components, all numbers, of which half are needed. They share two crews."""
+    components = {f"C{k}": {"failure": f"{k + 2}e-3", "repair": f"1/{k + 5}"} for k in range(count)}
+    return {"structure": f"atleast({count // 2}, {', '.join(components)})", "components": components, "crews": 2}

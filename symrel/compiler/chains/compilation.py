@@ -53,7 +53,7 @@ def whole_chain(
     ):
         raise UndecidedError("symrel has no exact method for 'test_duration' with a demand that has more than a 'rate'")
     if goal is Goal.FAILURE and not structure.diagram.demand:
-        check_states(_fewest_working_states(dynamics, structure) if until_down else _fewest_states(dynamics))
+        check_size(dynamics, structure, until_down)
     jumps = {test: system.with_end(jump, test) for test, jump in _jumps(dynamics).items()}
     initial = dynamics.initial() if len(outages) > 1 else system.merged(dynamics.initial(), NONE_OUT)
     moves: dict[Outage, _Moves] = {outage: partial(system.moves, outage=outage) for outage in outages}
@@ -154,18 +154,22 @@ class _System:
         return structure.follow(structure.root, works) != FAILED
 
 
+def check_size(dynamics: Dynamics, structure: Structure, until_down: bool, most: int = MOST_STATES) -> None:
+    check_states(_fewest_working_states(dynamics, structure, most) if until_down else _fewest_states(dynamics), most)
+
+
 def _fewest_states(dynamics: Dynamics) -> int:
     """A lower bound, by which a hopeless chain is refused before it is explored."""
     return math.prod(len(group.units) + 1 for group in dynamics.freely_failing)
 
 
-def _fewest_working_states(dynamics: Dynamics, structure: Structure) -> int:
+def _fewest_working_states(dynamics: Dynamics, structure: Structure, most: int) -> int:
     """One state stands for at most a central binomial coefficient of each group's combinations."""
     sizes = [len(group.units) for group in dynamics.freely_failing]
-    if _fewest_states(dynamics) <= MOST_STATES or sum(sizes) < len(structure.variables) or not structure.is_monotone:
+    if _fewest_states(dynamics) <= most or sum(sizes) < len(structure.variables) or not structure.is_monotone:
         return 1
     working = int(structure.function.sat_count(len(structure.variables)))
-    check_states(working // math.prod(math.comb(size, size // 2) for size in sizes))
+    check_states(working // math.prod(math.comb(size, size // 2) for size in sizes), most)
     # Below a working state, every state with fewer failures works too.
     works, count = dict.fromkeys(range(len(structure.variables)), True), 1
     for group in dynamics.freely_failing:
@@ -176,7 +180,7 @@ def _fewest_working_states(dynamics: Dynamics, structure: Structure) -> int:
             failed = dict.fromkeys(levels[: borne + (1 << step)], False)
             borne = len(failed) if structure.follow(structure.root, works | failed) != FAILED else borne
         works |= dict.fromkeys(levels[:borne], False)
-        if (count := count * (borne + 1)) > MOST_STATES:
+        if (count := count * (borne + 1)) > most:
             break
     return count
 

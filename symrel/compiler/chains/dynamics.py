@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Collection, Iterator, Sequence
-from functools import cache, reduce
+from collections.abc import Callable, Collection, Iterator, Sequence
+from functools import cache, cached_property, partial, reduce
 
 from symrel.algebra.forms.form import Form
 from symrel.algebra.polynomials.ratio import ONE, ZERO, Ratio, total
@@ -20,10 +20,12 @@ from symrel.model.options import CommonCause, Standby
 Counts = tuple[int, ...]
 State = tuple[Counts, ...]
 Move = tuple[State, Ratio]
+Rule = tuple[list[int], Callable[[State], Iterator[Move]]]
+"""The places of the only groups that it reads or changes, and its moves."""
 
 ACTING = (Mode.UP, Mode.TRIPPED)
 """The modes in which a unit does its part when it is called on."""
-_KNOWN = (Mode.UNCOVERED, Mode.DOWN, Mode.FOUND, Mode.TRIPPED)
+KNOWN = (Mode.UNCOVERED, Mode.DOWN, Mode.FOUND, Mode.TRIPPED)
 _UP, _ABSENT = Mode.UP, Mode.ABSENT
 
 
@@ -49,10 +51,10 @@ class Dynamics:
             )
             for each, modes in zip(components, self._outcomes, strict=True)
         ]
-        self._repair = [
+        self.repair_rates = [
             summed(
                 (mode, ((each.repair_after_test if mode is Mode.FOUND else each.repair) or Form.of(0)).held)
-                for mode in _KNOWN
+                for mode in KNOWN
             )
             for each in components
         ]
@@ -74,6 +76,23 @@ class Dynamics:
             if place not in self._waiting and self._failure[place].keys() - {Mode.TRIPPED, Mode.UNCOVERED}
         ]
 
+    @cached_property
+    def failure_rules(self) -> list[Rule]:
+        def with_standby(struck: list[int]) -> list[int]:
+            return sorted({*struck, *(x for places, _ in self._standby if set(places) & set(struck) for x in places)})
+
+        alone = (place for place in range(len(self.groups)) if place not in self._waiting)
+        return [
+            *(([place], partial(self._own_failures, place)) for place in alone),
+            *((places, partial(self._standby_failures, places, group)) for places, group in self._standby),
+            *((with_standby(struck), partial(self._shocks, struck, rates)) for struck, rates in self._causes),
+        ]
+
+    def failed_modes(self, place: int) -> list[Mode]:
+        """Those that the units of a group can reach without tests or demands."""
+        switched = [Mode.DOWN] * (place in self._waiting)
+        return sorted({*self._failure[place], *(mode for mode, _ in self._outcomes[place]), *switched})
+
     def initial(self) -> dict[State, Ratio]:
         """Components with a plain probability are drawn now: first their shocks, and then each unit."""
         diagram, struck = self.diagram, {frozenset[Unit](): ONE}
@@ -89,11 +108,11 @@ class Dynamics:
         )
 
     def moves(self, state: State) -> dict[State, Ratio]:
-        moves = [*self._failures(state), *self._shocks(state), *self._repairs(state), *self._restoration(state)]
+        moves = [*self._failures(state), *self._repairs(state), *self._restoration(state)]
         return summed((target, rate) for target, rate in moves if target != state)
 
     def moves_but_repairs(self, state: State) -> list[Move]:
-        return [*self._failures(state), *self._shocks(state), *self._restoration(state)]
+        return [*self._failures(state), *self._restoration(state)]
 
     def after_test(self, state: State, names: Collection[str]) -> State:
         """A test also restores a known failure that has no repair rate of its own."""
@@ -160,20 +179,22 @@ class Dynamics:
             for up in range(spared, -1, -1)
         ]
 
-    def _failures(self, state: State) -> Iterator[Move]:
-        for place, counts in enumerate(state):
-            if counts[_UP] and place not in self._waiting:
-                for mode, rate in self._failure[place].items():
-                    yield moved(state, place, _UP, mode), self._times(rate, counts[_UP])
-        for places, group in self._standby:
-            running = self._running(state, places, group.active)
-            for place in places:
-                for mode, rate in self._failure[place].items() if state[place][_UP] else ():
-                    after = moved(state, place, _UP, mode)
-                    yield after, rate * group.dormancy.held * (state[place][_UP] - running[place])
-                    left = running | {place: running[place] - 1}
-                    for target, chance in self._changeovers(after, group, left) if running[place] else ():
-                        yield target, rate * chance * running[place]
+    def _failures(self, state: State) -> list[Move]:
+        return [move for _, rule in self.failure_rules for move in rule(state)]
+
+    def _own_failures(self, place: int, state: State) -> Iterator[Move]:
+        for mode, rate in self._failure[place].items() if state[place][_UP] else ():
+            yield moved(state, place, _UP, mode), self._times(rate, state[place][_UP])
+
+    def _standby_failures(self, places: list[int], group: Standby, state: State) -> Iterator[Move]:
+        running = self._running(state, places, group.active)
+        for place in places:
+            for mode, rate in self._failure[place].items() if state[place][_UP] else ():
+                after = moved(state, place, _UP, mode)
+                yield after, rate * group.dormancy.held * (state[place][_UP] - running[place])
+                left = running | {place: running[place] - 1}
+                for target, chance in self._changeovers(after, group, left) if running[place] else ():
+                    yield target, rate * chance * running[place]
 
     def _changeovers(self, state: State, group: Standby, running: dict[int, int]) -> list[Move]:
         """With only `running` still at work, waiting units start one by one. Each outcome comes with its chance."""
@@ -206,34 +227,31 @@ class Dynamics:
             wanted -= running[place]
         return running
 
-    def _shocks(self, state: State) -> Iterator[Move]:
+    def _shocks(self, struck: list[int], by_outcome: list[dict[int, Ratio]], state: State) -> Iterator[Move]:
         """A shock picks its units blindly, so some of them may be down already."""
-        for struck, by_outcome in self._causes:
-            working = [state[place][_UP] for place in struck]
-            others = sum(sum(state[place]) for place in struck) - sum(working)
-            for outcome, rates in enumerate(by_outcome):
-                takes_all = set(rates) <= {others + sum(working)}
-                for hits in [tuple(working)] if takes_all else itertools.product(*(range(n + 1) for n in working)):
-                    ways = math.prod(map(math.comb, working, hits))
-                    rate = total(
-                        r * math.comb(others, size - sum(hits)) for size, r in rates.items() if size >= sum(hits)
-                    )
-                    after = state
-                    for place, count in zip(struck, hits, strict=True):
-                        after = moved(after, place, _UP, self._outcomes[place][outcome][0], count)
-                    yield from ((to, rate * ways * chance) for to, chance in self._after_shock(state, after).items())
+        working = [state[place][_UP] for place in struck]
+        others = sum(sum(state[place]) for place in struck) - sum(working)
+        for outcome, rates in enumerate(by_outcome):
+            takes_all = set(rates) <= {others + sum(working)}
+            for hits in [tuple(working)] if takes_all else itertools.product(*(range(n + 1) for n in working)):
+                ways = math.prod(map(math.comb, working, hits))
+                rate = total(r * math.comb(others, size - sum(hits)) for size, r in rates.items() if size >= sum(hits))
+                after = state
+                for place, count in zip(struck, hits, strict=True):
+                    after = moved(after, place, _UP, self._outcomes[place][outcome][0], count)
+                yield from ((to, rate * ways * chance) for to, chance in self._after_shock(state, after).items())
 
     def _repairs(self, state: State) -> Iterator[Move]:
         free = self.failed(state) if self.diagram.crews is None else self.diagram.crews
         for place, counts in enumerate(state):
-            for mode, rate in self._repair[place].items():
+            for mode, rate in self.repair_rates[place].items():
                 if served := min(free, counts[mode]):
                     free -= served
                     yield moved(state, place, mode, _UP), self._times(rate, served)
 
     def _restoration(self, state: State) -> Iterator[Move]:
         if rates := self.diagram.restore:
-            known = sum(counts[mode] for counts in state for mode in _KNOWN)
+            known = sum(counts[mode] for counts in state for mode in KNOWN)
             yield self.renewed(state), rates[min(known, len(rates)) - 1].held if known else ZERO
 
 

@@ -11,11 +11,13 @@ import itertools
 import math
 from collections.abc import Callable, Collection, Iterator, Sequence
 from fractions import Fraction
+from functools import partial
 from typing import Any, cast
 
 import numpy as np
 
 from symrel.algebra.forms.form import Form
+from symrel.compiler.chains.layers import KEY_BITS, Rates, UnsuitedError, explored_in_layers
 from symrel.errors import InputError, LimitError, located
 from symrel.formats.prism.exploration import Move, by_action, checked_value, state_name
 from symrel.formats.prism.expressions import Function, State, definite, truth
@@ -26,12 +28,7 @@ from symrel.model.sparse import Array, Arrays, LargeChain, Listed, Sparse
 
 _MOST_COMMANDS = 300
 _LARGEST_TABLE = 1 << 22
-_MANY_LAYERS, _NARROW = 500, 6
 _UNSET = np.iinfo(np.int64).min
-
-
-class UnsuitedError(Exception):
-    """The program has symbols, or is explored more quickly state by state."""
 
 
 class Digits:
@@ -130,54 +127,33 @@ class Space:
 class _Explorer:
     def __init__(self, program: Program) -> None:
         self.program, self.digits = program, Digits(program)
-        if self.digits.units[-1] >> 62 or len(program.commands) > _MOST_COMMANDS:
+        if self.digits.units[-1] >> KEY_BITS or len(program.commands) > _MOST_COMMANDS:
             raise UnsuitedError
-        self.rates: list[Fraction] = [Fraction(0), Fraction(1)]
-        self._codes = {rate: code for code, rate in enumerate(self.rates)}
+        self.rates = Rates()
         self._lookups: dict[tuple[Function, int | str], Lookup] = {}
 
     def space(self) -> Space:
         groups = by_action(self.program)
-        layer = np.array([self.digits.key(each) for each in self.program.starts])
-        number, layers, found = {key: place for place, key in enumerate(layer.tolist())}, [], []
-        while len(layer):
-            first = len(number) - len(layer)
-            layers.append(layer)
-            rows, keys, codes, actions = self._moves(groups, layer)
-            distinct, earliest, back = np.unique(keys, return_index=True, return_inverse=True)
-            order, places = np.argsort(earliest), np.empty(len(distinct), dtype=np.int32)
-            known = len(number)
-            places[order] = [number.setdefault(key, len(number)) for key in distinct[order].tolist()]
-            found.append(((rows + first).astype(np.int32), places[back], codes.astype(np.int32), actions))
-            layer = distinct[order][places[order] >= known]
-            if len(number) > MOST_NUMERIC_STATES:
-                raise LimitError(
-                    f"the chain has more than {MOST_NUMERIC_STATES:,} states", "Give its constants smaller values."
-                )
-            if len(layers) > _MANY_LAYERS and len(number) < _NARROW * len(layers):
-                raise UnsuitedError
-        sources, targets, codes, actions = map(np.concatenate, zip(*found, strict=True))
-        moves = Sparse(len(number), sources, targets, codes, self.rates)
-        return Space(self.digits, np.concatenate(layers), moves, actions, [action for action, _ in groups])
+        starts = list(map(self.digits.key, self.program.starts))
+        keys, moves, [actions] = explored_in_layers(starts, partial(self._moves, groups), self.rates, _check_count)
+        return Space(self.digits, keys, moves, actions, [action for action, _ in groups])
 
-    def _moves(self, groups: list[tuple[str, list[list[Command]]]], layer: Array) -> list[Array]:
-        """The row in the layer, the target, the code of the rate and the action's place, in order of rows."""
+    def _moves(self, groups: list[tuple[str, list[list[Command]]]], layer: Array) -> list[Sequence[Array]]:
+        """The row in the layer, the target, the code of the rate and the action's place."""
         everyone, nothing = np.arange(len(layer)), np.zeros(0, dtype=np.int64)
-        parts = [(nothing, nothing, nothing, nothing.astype(np.int16))]
+        parts: list[Sequence[Array]] = [(nothing, nothing, nothing, nothing.astype(np.int16))]
         for action, (_, modules) in enumerate(groups):
             for rows, codes, chosen in self._joined(modules, layer, everyone, np.ones_like(everyone), []):
                 targets = self._targets(layer[rows], chosen)
                 parts.append((rows, targets, codes, np.full(len(rows), action, dtype=np.int16)))
-        columns = [np.concatenate(each) for each in zip(*parts, strict=True)]
-        order = np.argsort(columns[0], kind="stable")
-        return [each[order] for each in columns]
+        return parts
 
     def _joined(
         self, modules: list[list[Command]], layer: Array, rows: Array, codes: Array, chosen: list[Any]
     ) -> Iterator[tuple[Array, Array, list[Any]]]:
         """One enabled branch of each module moves at once, at the product of their rates."""
         if not modules:
-            if any(self.rates[code] < 0 for code in np.unique(codes).tolist()):
+            if any(self.rates.listed[code] < 0 for code in np.unique(codes).tolist()):
                 raise InputError(f"the command at line {chosen[0][0].line}: its rate is negative")
             yield rows[codes != 0], codes[codes != 0], chosen
             return
@@ -186,7 +162,7 @@ class _Explorer:
             enabled = self._looked_up(command, command.guard, "guard", truth, keys).astype(bool)
             for rate, updates in command.branches if enabled.any() else ():
                 own = self._looked_up(command, rate, "rate", self._code, keys[enabled])
-                product = self._products(codes[enabled], own) if chosen else own
+                product = self.rates.products(codes[enabled], own) if chosen else own
                 yield from self._joined(modules[1:], layer, rows[enabled], product, [*chosen, (command, updates)])
 
     def _targets(self, keys: Array, chosen: list[Any]) -> Array:
@@ -213,17 +189,14 @@ class _Explorer:
                 raise
 
     def _code(self, rate: Any) -> int:
-        if (number := rate.number if isinstance(rate, Form) else Fraction(rate)) is None:
-            raise UnsuitedError
-        if number not in self._codes:
-            self._codes[number] = len(self.rates)
-            self.rates.append(number)
-        return self._codes[number]
+        return self.rates.code(rate.number if isinstance(rate, Form) else Fraction(rate))
 
-    def _products(self, first: Array, second: Array) -> Array:
-        count = len(self.rates)
-        pairs, back = np.unique(first * count + second, return_inverse=True)
-        return np.array([self._code(self.rates[x // count] * self.rates[x % count]) for x in pairs.tolist()])[back]
+
+def _check_count(states: int) -> None:
+    if states > MOST_NUMERIC_STATES:
+        raise LimitError(
+            f"the chain has more than {MOST_NUMERIC_STATES:,} states", "Give its constants smaller values."
+        )
 
 
 def explored_in_batches(program: Program) -> Space | None:

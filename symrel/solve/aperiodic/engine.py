@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 from symrel.algebra.forms.form import Form
 from symrel.algebra.forms.infinity import Extended, Infinity
@@ -27,6 +27,7 @@ from symrel.solve.aperiodic.survival import Survival
 from symrel.solve.budget import Budget
 from symrel.solve.chains.discrete import after_steps
 from symrel.solve.chains.measures import in_the_long_run, mean_time_to_down, over_time
+from symrel.solve.chains.numeric_system import NumericSystem
 from symrel.solve.chains.transient import TIME
 from symrel.solve.compiled import AVAILABILITY, FREQUENCY, Compiled, Signal
 from symrel.solve.steps import InSeries, Integral, Result, Step, reached
@@ -57,10 +58,9 @@ class Aperiodic:
     def point(self, signal: Signal, time: Form | None) -> Result:
         compiled = self.compiled
         if not compiled.splits_for(signal):
-            phased = compiled.phased()
-            if time is None:
-                return in_the_long_run(phased.chain, signal.reward(phased), self.budget)
-            return over_time(phased.chain, signal.reward(phased), self.budget, self._fixed(time))
+            exact = partial(self._of_one_chain, signal, time)
+            large = self._large(False, time) if signal in (AVAILABILITY, FREQUENCY) else None
+            return (large and (large.frequency if signal == FREQUENCY else large.availability)(time, exact)) or exact()
         if self.aged and time is not None:
             if signal == FREQUENCY:
                 raise UndecidedError("symrel has no method for the frequency at a time with a 'lifetime'")
@@ -70,6 +70,16 @@ class Aperiodic:
             time is not None and self._fixed(time) and all(isinstance(each, Switch) for each in compiled.parts.at_level)
         )
         return self._from_parts(time if time is None or is_plain else Form.of(TIME), signal == FREQUENCY, {})
+
+    def _of_one_chain(self, signal: Signal, time: Form | None, until_down: bool = False) -> Result:
+        phased = self.compiled.phased(until_down)
+        if time is None:
+            return in_the_long_run(phased.chain, signal.reward(phased), self.budget)
+        return over_time(phased.chain, signal.reward(phased), self.budget, self._fixed(time))
+
+    def _large(self, until_down: bool, time: Form | None = None) -> NumericSystem | None:
+        arrays = self.compiled.in_arrays(until_down) if time is None or time.number else None
+        return arrays and NumericSystem(arrays)
 
     def availability_curve(self) -> tuple[Survival, Result]:
         """The availability at all times, with the way it was found."""
@@ -100,8 +110,8 @@ class Aperiodic:
             return self.point(AVAILABILITY, time)
         modules = self._modules()
         if len(modules) < 2:
-            chain = compiled.phased(until_down=True).chain
-            return over_time(chain, indicator(chain.up), self.budget, self._fixed(time))
+            exact, large = partial(self._of_one_chain, AVAILABILITY, time, until_down=True), self._large(True, time)
+            return (large and large.survival(time, exact)) or exact()
         results = [Aperiodic(Compiled(module), self.budget, self.region).survival(time) for module in modules]
         value = math.prod((finite(each.value) for each in results), start=Form.of(1))
         return reached(InSeries(value, tuple(results)), f"product over {len(modules)} independent modules")
@@ -123,7 +133,10 @@ class Aperiodic:
         compiled = self.compiled
         compiled.need_rates()
         if not self.integrates:
-            return mean_time_to_down(self._counted_modules() or compiled.phased(until_down=True).chain, self.budget)
+            counted = self._counted_modules()
+            if counted is None and (large := self._large(True)) and (found := large.mean_time()):
+                return found
+            return mean_time_to_down(counted or compiled.phased(until_down=True).chain, self.budget)
         if (law := self.only_life) is not None and law.kind in ("general", "gamma", "lognormal", "sum"):
             text = "The means of lives that follow each other add up." if law.parts else "It is the mean of the life."
             return Result(mean_of(law, self.region), "mean of the law", (Step(text),))

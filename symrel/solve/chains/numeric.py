@@ -32,19 +32,11 @@ class Numeric:
     def of(chain: Markov) -> Numeric | None:
         if len(chain) <= LARGEST_EXACT or len(chain.initial) > 1:
             return None
-        codes = {rate: code for code, rate in enumerate(dict.fromkeys(x for row in chain.rates for x in row.values()))}
-        if (rates := numbers(list(codes))) is None:
-            return None
-        import numpy as np  # slow to load
-
-        moves = [(at, to, codes[rate]) for at, row in enumerate(chain.rates) for to, rate in row.items() if to != at]
-        sources, targets, coded = np.array(moves, dtype=np.int32).reshape(-1, 3).T
-        return Numeric(Sparse(len(chain), sources, targets, coded, rates), min(chain.initial))
+        moves = sparse_of(chain.rates)
+        return moves and Numeric(moves, min(chain.initial))
 
     def by_state(self, reward: Row) -> Rewards | None:
-        values = numbers(list(reward.values()))
-        known = dict(zip(reward, values or (), strict=False))
-        return None if values is None else [known.get(state, _NONE) for state in range(self.moves.size)]
+        return by_state(reward, self.moves.size)
 
     def indicator(self, states: Collection[int], inside: bool = True) -> Rewards:
         return [_ALL if (state in states) == inside else _NONE for state in range(self.moves.size)]
@@ -122,6 +114,24 @@ class Numeric:
 
         method = f"a certified number, from uniformisation of {self.moves.size:,} states with bounded errors"
         return Result(_constant(enclosure), method)
+
+
+def sparse_of(rows: Sequence[Row], with_loops: bool = False) -> Sparse | None:
+    """None unless all entries are rational numbers."""
+    codes = {rate: code for code, rate in enumerate(dict.fromkeys(x for row in rows for x in row.values()))}
+    if (rates := numbers(list(codes))) is None:
+        return None
+    import numpy as np  # slow to load
+
+    moves = [(at, to, codes[x]) for at, row in enumerate(rows) for to, x in row.items() if with_loops or to != at]
+    sources, targets, coded = np.array(moves, dtype=np.int32).reshape(-1, 3).T
+    return Sparse(len(rows), sources, targets, coded, rates)
+
+
+def by_state(reward: Row, size: int) -> Rewards | None:
+    values = numbers(list(reward.values()))
+    known = dict(zip(reward, values or (), strict=False))
+    return None if values is None else [known.get(state, _NONE) for state in range(size)]
 
 
 def numbers(values: Sequence[Any]) -> Rewards | None:

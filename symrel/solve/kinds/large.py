@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from typing import ClassVar
 
 from symrel.algebra.forms.form import Form
@@ -11,9 +11,10 @@ from symrel.formula.meaning.values import finite
 from symrel.model.property import Property
 from symrel.model.sparse import LargeChain
 from symrel.solve.chains.numeric import Numeric, numbers
+from symrel.solve.chains.numeric_system import NumericSystem, complement
 from symrel.solve.chains.properties import property_value
 from symrel.solve.kinds.chain import ChainSolver
-from symrel.solve.kinds.solver import Asked, Method, changed
+from symrel.solve.kinds.solver import Asked, Method
 from symrel.solve.steps import Result
 
 
@@ -21,25 +22,17 @@ def _or_as_a_chain(name: str, method: Callable[[LargeChainSolver, Asked], Result
     return lambda solver, asked: method(solver, asked) or ChainSolver.METHODS[name](solver, asked)
 
 
-def _complement(result: Result | None) -> Result | None:
-    return result and changed(result, lambda value: 1 - finite(value))
-
-
 class LargeChainSolver(ChainSolver):
     model: LargeChain
 
     @cached_property
-    def _numeric(self) -> Numeric:
-        return Numeric(self.model.arrays().moves, 0)
-
-    @cached_property
-    def _down(self) -> frozenset[int]:
-        return frozenset(self.model.arrays().down.tolist())
+    def _system(self) -> NumericSystem:
+        return NumericSystem(self.model.arrays())
 
     def of_property(self, asked: Property) -> Result:
         if asked not in self._properties and len(asked.starts) == 1 and not asked.earliest:
-            found = self._property(asked, Numeric(self._numeric.moves, asked.starts[0]))
-            if found := _complement(found) if asked.is_negated else found:
+            found = self._property(asked, Numeric(self.model.arrays().moves, asked.starts[0]))
+            if found := complement(found) if asked.is_negated else found:
                 self._properties[asked] = found
         return super().of_property(asked)
 
@@ -61,26 +54,17 @@ class LargeChainSolver(ChainSolver):
         return chain.long_run(rewards) if asked.kind == "average" else None
 
     def _availability(self, asked: Asked) -> Result | None:
-        """From the unavailability, which then keeps its relative precision."""
-        down = self._numeric.indicator(self._down)
-        if asked.time is None:
-            return _complement(self._numeric.long_run(down))
-        return _complement(self._numeric.at_time(down, asked.time, False, lambda: self._exact_complement(asked)))
+        return self._system.availability(asked.time, partial(ChainSolver.METHODS[asked.name], self, asked))
 
     def _survival(self, asked: Asked) -> Result | None:
         assert asked.time is not None
-        return _complement(self._numeric.reached_by(self._down, asked.time, lambda: self._exact_complement(asked)))
-
-    def _exact_complement(self, asked: Asked) -> Form:
-        return 1 - finite(ChainSolver.METHODS[asked.name](self, asked).value)
+        return self._system.survival(asked.time, partial(ChainSolver.METHODS[asked.name], self, asked))
 
     def _mean_time(self, _: Asked) -> Result | None:
-        return self._numeric.earned_until(self._down, self._numeric.indicator(self._down, inside=False))
+        return self._system.mean_time()
 
     def _failures(self, asked: Asked) -> Result | None:
-        from symrel.solve.large.questions import rates_into  # SciPy is slow to load
-
-        return self._numeric.long_run(rates_into(self._numeric.moves, self._down)) if asked.time is None else None
+        return self._system.frequency(asked.time, partial(ChainSolver.METHODS[asked.name], self, asked))
 
     METHODS: ClassVar[Mapping[str, Method]] = {
         **ChainSolver.METHODS,

@@ -73,22 +73,22 @@ def at_time(chain: Sparse, start: int, rewards: Rewards, time: Fraction, accumul
     if not yields[0]:
         return arb(0)
     inner = _among(chain, np.flatnonzero(yields))
-    leaving = _totals(chain, np.ones(len(chain.codes), dtype=bool))
+    leaving = totals(chain, np.ones(len(chain.codes), dtype=bool))
     states = np.flatnonzero(yields).tolist()
-    return reward_over(inner.size, inner, [leaving[x] for x in states], [rewards[x] for x in states], time, accumulated)
+    return reward_over(inner, [leaving[x] for x in states], [rewards[x] for x in states], time, accumulated)
 
 
 def reached_by(chain: Sparse, start: int, goal: Collection[int], time: Fraction) -> arb:
     """The probability, as the accumulated rate of arrivals, which settles long before the probability does."""
     ends = mask(chain.size, goal)
     chain = stopped(chain, ends)
-    return arb(1) if ends[start] else at_time(chain, start, _totals(chain, ends[chain.targets]), time, True)
+    return arb(1) if ends[start] else at_time(chain, start, totals(chain, ends[chain.targets]), time, True)
 
 
 def rates_into(chain: Sparse, goal: Collection[int]) -> Rewards:
     """For each state outside the goal."""
     ends = mask(chain.size, goal)
-    return _totals(chain, ends[chain.targets] & ~ends[chain.sources])
+    return totals(chain, ends[chain.targets] & ~ends[chain.sources])
 
 
 def mask(size: int, states: Collection[int]) -> Array:
@@ -153,7 +153,7 @@ def _whole(numbers: Rewards) -> tuple[Array, int]:
     return np.array([scaled[id(each)] for each in numbers], dtype=object), scale
 
 
-def _totals(chain: Sparse, counted: Array) -> list[Fraction]:
+def totals(chain: Sparse, counted: Array) -> list[Fraction]:
     (weights, scale), sums = _whole(chain.rates), np.zeros(chain.size, dtype=object)
     np.add.at(sums, chain.sources[counted], weights[chain.codes[counted]])
     return list(map(cache(lambda total: Fraction(total, scale)), sums))

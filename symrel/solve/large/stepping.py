@@ -8,48 +8,32 @@ every entry by between a and b, all later ones do (Collatz, 1942), and the remai
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 
-import numpy as np
 from flint import arb
-from scipy import sparse
 
 from symrel.algebra.numerics.balls import ball
 from symrel.algebra.numerics.precision import working_precision
 from symrel.limits import MOST_FLOATING_STEPS
 from symrel.model.sparse import Array, Sparse
-from symrel.solve.budget import TooLargeError
+from symrel.solve.large.floating import LEAST_WORK, TINY, UNIT, as_fraction, reals, roundings_of, too_long, uniformised
 
-_REAL = np.longdouble
-_UNIT = Fraction(1, 2 ** (np.finfo(_REAL).nmant + 1))
-"""The largest relative error of one rounding. It is 2 ** -64 on x86."""
-_TINY = Fraction(1, 2 ** (-np.finfo(_REAL).minexp - 200))
-"""Far above all that underflow can lose."""
-_BITS, _DEVIATIONS, _LOOK_EVERY, _LEAST_WORK = 512, 24, 64, 2000
+_BITS, _DEVIATIONS, _LOOK_EVERY = 512, 24, 64
 
 
 def reward_over(
-    size: int,
-    moves: Sparse,
-    leaving: Sequence[Fraction],
-    rewards: Sequence[Fraction],
-    time: Fraction,
-    accumulated: bool,
+    moves: Sparse, leaving: Sequence[Fraction], rewards: Sequence[Fraction], time: Fraction, accumulated: bool
 ) -> arb:
     """From state 0. `leaving` is each state's total rate, which may include moves to states that yield nothing."""
-    rate = max(set(leaving)) * Fraction(65, 64) or 1 / time
-    staying = _reals(leaving, lambda each: 1 - each / rate)
-    entries = np.concatenate([_reals(moves.rates, lambda each: each / rate)[moves.codes], staying])
-    rows, columns = (np.concatenate([each, np.arange(size)]) for each in (moves.sources, moves.targets))
-    matrix = sparse.csr_array((entries, (rows, columns)), shape=(size, size), dtype=_REAL)
-    error = (int(np.bincount(rows).max()) + 3) * _UNIT  # a row's sum, its products, and the entries' own rounding
+    matrix, rate = uniformised(moves, leaving, time)
+    error = roundings_of(matrix) * UNIT
     mean, most = rate * time, max(set(rewards))
     reach = _DEVIATIONS * math.isqrt(math.ceil(mean)) + 300
     window = range(max(int(mean) - reach, 0), int(mean) + reach)
-    if len(window) * _LEAST_WORK > MOST_FLOATING_STEPS:
-        raise _too_long(size)
-    firsts, ratios = _powers(matrix, _reals(rewards, lambda each: each / most), window.stop, error)
+    if len(window) * LEAST_WORK > MOST_FLOATING_STEPS:
+        raise too_long(moves.size)
+    firsts, ratios = _powers(matrix, reals(rewards, lambda each: each / most), window.stop, error)
     with working_precision(_BITS):
         found = _mixture(firsts, ratios, ball(mean), window, accumulated)
         drift = (1 + ball(error)) ** (len(firsts) + 1) - 1
@@ -57,45 +41,26 @@ def reward_over(
         return found * ball(most / rate if accumulated else most)
 
 
-def _too_long(size: int) -> TooLargeError:
-    return TooLargeError(f"{size:,} states over so long a time need more than {MOST_FLOATING_STEPS:.0e} steps of work")
-
-
-def _reals(numbers: Sequence[Fraction], scaled: Callable[[Fraction], Fraction]) -> Array:
-    """Each to within one rounding, and a hundredth bit."""
-    known = {}
-    for number in set(numbers):
-        value = scaled(number)
-        shift = value.denominator.bit_length() - value.numerator.bit_length() + 100
-        high, low = divmod(int(value * Fraction(2) ** shift), 1 << 51)
-        known[number] = np.ldexp(np.ldexp(_REAL(high), 51) + _REAL(low), -shift)
-    return np.array([known[each] for each in numbers], dtype=_REAL)
-
-
 def _powers(matrix: Array, vector: Array, steps: int, error: Fraction) -> tuple[list[Array], tuple[Fraction, ...]]:
     """The first entry of each vector, and bounds on the ratio of each later one to the one before."""
-    firsts, floor = [vector[0]], _reals([_TINY], lambda each: each)[0]
+    firsts, floor = [vector[0]], reals([TINY], lambda each: each)[0]
     for step in range(steps):
-        if step * (matrix.nnz + _LEAST_WORK) > MOST_FLOATING_STEPS:
-            raise _too_long(len(vector))
+        if step * (matrix.nnz + LEAST_WORK) > MOST_FLOATING_STEPS:
+            raise too_long(len(vector))
         following = matrix @ vector
         if step % _LOOK_EVERY == 0 and vector.min() > floor:
             ratios = following / vector
-            low, high = _exact(ratios.min()), _exact(ratios.max())
+            low, high = as_fraction(ratios.min()), as_fraction(ratios.max())
             if high - low < 2 * error:
-                return firsts, (low * (1 - error - 2 * _UNIT), high * (1 + error + 2 * _UNIT) * (1 + error))
+                return firsts, (low * (1 - error - 2 * UNIT), high * (1 + error + 2 * UNIT) * (1 + error))
         vector = following
         firsts.append(vector[0])
     return firsts, (Fraction(0), Fraction(0))
 
 
-def _exact(number: Array) -> Fraction:
-    return Fraction(*number.as_integer_ratio())
-
-
 def _mixture(firsts: list[Array], ratios: tuple[Fraction, ...], mean: arb, window: range, accumulated: bool) -> arb:
     """Accumulated up to a time, a reward is the mixture of the partial sums."""
-    terms, ends = [ball(_exact(each)) for each in firsts], []
+    terms, ends = [ball(as_fraction(each)) for each in firsts], []
     sums, last = [arb(0)], len(terms) - 1
     for each in terms if accumulated else ():
         sums.append(sums[-1] + each)
@@ -113,5 +78,5 @@ def _mixture(firsts: list[Array], ratios: tuple[Fraction, ...], mean: arb, windo
             total, inside, jumps = total + chance * value, inside + chance, jumps + chance * k
             chance, power = chance * mean / (k + 1), power * ratio if k >= last else power
         ends.append(total)
-    outside = abs(mean - jumps if accumulated else 1 - inside) + ball(_TINY) * (1 + mean)
+    outside = abs(mean - jumps if accumulated else 1 - inside) + ball(TINY) * (1 + mean)
     return ends[0].union(ends[1]) + arb(0, outside.upper())

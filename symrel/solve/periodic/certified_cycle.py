@@ -14,7 +14,7 @@ from symrel.algebra.forms.infinity import Extended, Infinity
 from symrel.algebra.numerics.balls import certified
 from symrel.algebra.polynomials.ratio import Ratio
 from symrel.compiler.chains.markov import Markov, Row
-from symrel.errors import UndecidedError
+from symrel.solve.chains import certified_transient
 from symrel.solve.chains.certified_transient import block_of, column_of, flow_of, matrix_of
 from symrel.solve.chains.stationary import closed_classes
 from symrel.solve.periodic.cycle import Course
@@ -23,16 +23,15 @@ from symrel.solve.periodic.cycle import Course
 class CertifiedCycle:
     """The methods of `Cycle` that give measures."""
 
+    METHOD = certified_transient.METHOD
+
     def __init__(self, course: Course) -> None:
         self.course = course
         self.schedule = course.schedule
         self.size = course.size
 
     def at(self, time: Form, rewards: Sequence[Sequence[Row]]) -> list[Form]:
-        cycles, places = self.schedule.place(time)
-        count, (phase, _, into) = cycles.integer, places[0]
-        if count is None or len(places) > 1:
-            raise UndecidedError("this time is too close to a test to tell on which side it lies")
+        count, phase, into = self.schedule.numeric_place(time)
 
         def value(reward: Row) -> arb:
             spread = (

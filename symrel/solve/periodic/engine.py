@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
 from dataclasses import replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from symrel.algebra.forms.form import Form
 from symrel.algebra.forms.functions import power
@@ -14,14 +16,13 @@ from symrel.algebra.regions.whole_parts import floor_in
 from symrel.compiler.chains.markov import Row, summed
 from symrel.compiler.chains.phases import Outage, Phased, tests_of
 from symrel.compiler.independent_parts import Cluster
-from symrel.errors import InputError, UndecidedError, UndefinedError
+from symrel.errors import InputError, LimitError, UndecidedError, UndefinedError
 from symrel.formula.meaning.values import finite
-from symrel.limits import LARGEST_DENSE
+from symrel.limits import LARGEST_DENSE, MOST_EXPONENTIALS, MOST_STATES
 from symrel.model.diagram import Diagram
 from symrel.solve.aperiodic.engine import Aperiodic
 from symrel.solve.aperiodic.survival import Survival
 from symrel.solve.budget import Budget
-from symrel.solve.chains import certified_transient
 from symrel.solve.chains.measures import over_time, states_of
 from symrel.solve.chains.transient import TIME
 from symrel.solve.compiled import AVAILABILITY, FREQUENCY, HAZARD, Compiled, Signal
@@ -30,6 +31,9 @@ from symrel.solve.periodic.cycle import Course, Cycle
 from symrel.solve.periodic.independent_parts import TestedParts
 from symrel.solve.periodic.schedule import Schedule
 from symrel.solve.steps import Average, Result, Step, reached
+
+if TYPE_CHECKING:
+    from symrel.solve.periodic.large_cycle import LargeCycle
 
 
 class Periodic:
@@ -44,7 +48,7 @@ class Periodic:
         if afresh is not None and afresh.compiled.splits_for(signal):
             return self._between_proof_tests(afresh, signal, time)
         if self._splits_for(signal, time):
-            return self._parts.average(signal) if time is None else self._parts.at(signal, time)
+            return self._average_of_parts(signal) if time is None else self._parts.at(signal, time)
         solver = self._solver(False, time)
         rewards = self._rewards(solver.course, signal)
         if time is not None:
@@ -52,11 +56,21 @@ class Periodic:
         lumps = _failures_at_tests(solver.course) if signal == FREQUENCY else []
         value = solver.average(rewards, lumps)
         result = _result(solver, value, "The measure is averaged over the cycle that repeats in the long run.")
-        if isinstance(solver, CertifiedCycle) or any(lumps):
+        if not isinstance(solver, Cycle) or any(lumps):
             return result
         return reached(
             Average(value, lambda: self._curves(solver, rewards), signal.about, is_known=False), result.method
         )
+
+    def _average_of_parts(self, signal: Signal) -> Result:
+        if not self.compiled.is_numeric:
+            return self._parts.average(signal)
+        if self._parts.exponentials <= (
+            LARGEST_DENSE if any(map(_swells, self._courses_of_parts)) else MOST_EXPONENTIALS
+        ):
+            with contextlib.suppress(LimitError):
+                return self._parts.average(signal)
+        return self._parts.average(signal, is_certified=True)
 
     def _curves(self, cycle: Cycle, rewards: list[Row]) -> list[tuple[Form, Result]]:
         curves = []
@@ -178,13 +192,18 @@ class Periodic:
             return False
         if not compiled.is_numeric or (time is not None and time.symbols):
             return True
-        clusters = {part.phased for part in compiled.parts.at_level if isinstance(part, Cluster)}
-        is_hard = any(_is_hard(self._parts.cycle(each).course) for each in clusters if each.jumps)
+        if any(each.size > LARGEST_DENSE or _swells(each, 3) for each in self._courses_of_parts):
+            return self._parts.joint_size > MOST_STATES  # such a part has no closed form to combine
         return (
-            not is_hard
+            not any(map(_is_hard, self._courses_of_parts))
             or self._parts.joint_size > 20 * LARGEST_DENSE
             or len(compiled.phased(False, self._outages).chain) > LARGEST_DENSE
         )
+
+    @property
+    def _courses_of_parts(self) -> list[Course]:
+        clusters = {part.phased for part in self.compiled.parts.at_level if isinstance(part, Cluster)}
+        return [self._parts.cycle(each).course for each in clusters if each.jumps]
 
     @cached_property
     def _parts(self) -> TestedParts:
@@ -195,11 +214,15 @@ class Periodic:
             self._cycles[phased] = Cycle(Course(phased, self._schedule), self.budget)
         return self._cycles[phased]
 
-    def _solver(self, until_down: bool, time: Form | None) -> Cycle | CertifiedCycle:
+    def _solver(self, until_down: bool, time: Form | None) -> Cycle | CertifiedCycle | LargeCycle:
         cycle = self._cycle(self.compiled.phased(until_down, self._outages))
         course = cycle.course
-        if not self.compiled.is_numeric or (time is not None and time.symbols) or course.size > LARGEST_DENSE:
+        if not self.compiled.is_numeric or (time is not None and time.symbols):
             return cycle
+        if course.size > LARGEST_DENSE:
+            from symrel.solve.periodic.large_cycle import LargeCycle  # SciPy is slow to load
+
+            return LargeCycle(course)
         is_late = time is not None and len(course.outline) > 1 and (cycle.schedule.place(time)[0].integer or 0) > 3
         return CertifiedCycle(course) if is_late or _is_hard(course) else cycle
 
@@ -212,16 +235,13 @@ class Periodic:
 def _is_hard(course: Course) -> bool:
     """Whether, with numbers for everything, a certified value serves better than a formula."""
     starts = len(course.outline)
-    return (
-        course.size > 10
-        or starts > 2
-        or starts * len(course.schedule.phases) > 40
-        or (starts > 1 and _has_repair(course))
-    )
+    return course.size > 10 or starts > 2 or starts * len(course.schedule.phases) > 40 or _swells(course)
 
 
-def _has_repair(course: Course) -> bool:
-    return any(target < source for source, row in enumerate(course.phased.chain.rates) for target in row)
+def _swells(course: Course, starts: int = 1) -> bool:
+    """Whether repairs run on through tests, so that a cycle starts in more states than that."""
+    has_repair = any(target < source for source, row in enumerate(course.phased.chain.rates) for target in row)
+    return has_repair and len(course.outline) > starts
 
 
 def _failures_at_tests(course: Course) -> list[Row]:
@@ -236,13 +256,12 @@ def _failures_at_tests(course: Course) -> list[Row]:
     ]
 
 
-def _result(solver: Cycle | CertifiedCycle, value: Form | Infinity, text: str) -> Result:
+def _result(solver: Cycle | CertifiedCycle | LargeCycle, value: Form | Infinity, text: str) -> Result:
     chain, phases = solver.course.phased.chain, len(solver.schedule.phases)
-    how = "Laplace transforms" if isinstance(solver, Cycle) else certified_transient.METHOD
     steps = (
         Step("Between tests, this chain is solved from each state that a test can leave.", chain=chain),
         Step(text),
     )
     return Result(
-        value, f"{how}, over a test cycle of {phases} phase{'s' * (phases > 1)} and {states_of(chain)}", steps
+        value, f"{solver.METHOD}, over a test cycle of {phases} phase{'s' * (phases > 1)} and {states_of(chain)}", steps
     )

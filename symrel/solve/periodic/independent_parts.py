@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
@@ -21,6 +22,7 @@ from symrel.solve.compiled import FREQUENCY, Signal
 from symrel.solve.periodic.cycle import Course, Cycle
 from symrel.solve.periodic.schedule import Schedule
 from symrel.solve.steps import Average, Result, reached
+from symrel.solve.structure.combination import Combination, method_of
 from symrel.solve.structure.independent_parts import OVER_PARTS, from_parts, state_probabilities, switch_chance
 
 
@@ -53,11 +55,21 @@ class TestedParts:
         if lasting := [test for test in self.tests if test.duration]:
             schedule = Schedule(lasting, self.region)
             weights = [(schedule.phases[phase].outage, weight) for phase, weight, _ in schedule.place(time)[1]]
-        results = [self._combined(signal, time, states, outage) for outage, _ in weights]
+        combinations = (self._combined(signal, time, states, outage) for outage, _ in weights)
+        results = [each.solved(self.budget, OVER_PARTS) for each in combinations]
         value = Form.sum(weight * finite(each.value) for (_, weight), each in zip(weights, results, strict=True))
         return replace(results[0], value=value)
 
-    def average(self, signal: Signal) -> Result:
+    @property
+    def exponentials(self) -> int:
+        """A bound on the number of them in the availability within one phase."""
+        kinds = Counter(
+            part.phased for part in set(self.parts.at_level) if isinstance(part, Cluster) and part.phased.jumps
+        )
+        return math.prod(math.comb(len(kind.chain) - 1 + count, count) for kind, count in kinds.items())
+
+    def average(self, signal: Signal, is_certified: bool = False) -> Result:
+        """With `is_certified`, for a model of numbers, the integral over each phase is a certified one."""
         schedule = Schedule(self.tests, self.region)
         clusters = dict.fromkeys(part.phased for part in self.parts.at_level if isinstance(part, Cluster))
         # For each tested part: which of its own phases its last test began, and when. Only tests change its chain.
@@ -73,15 +85,24 @@ class TestedParts:
         areas, instants = [], [phase.start for phase in schedule.phases[1:]] + [schedule.period]
         for phase, end in zip(schedule.phases, instants, strict=True):
             now = {each: following(each, place, phase.start - start) for each, (place, start) in clocks.items()}
-            result = self._combined(signal, None, (resting | now).__getitem__, phase.outage)
-            curves.append((phase.length, result))
-            areas.append(finite(integrate(finite(result.value), TIME, Form.of(0), phase.length, self.region)))
+            combination = self._combined(signal, None, (resting | now).__getitem__, phase.outage)
+            if is_certified:
+                areas.append(combination.area(TIME, phase.length))
+            else:
+                result = combination.solved(self.budget, OVER_PARTS)
+                curves.append((phase.length, result))
+                areas.append(finite(integrate(finite(result.value), TIME, Form.of(0), phase.length, self.region)))
             for phased, (place, _) in clocks.items():
                 if any(test in phased.jumps for test in phase.tests):
                     own = self.cycle(phased).schedule.phases
                     while not own[place].tests:
                         place = (place + 1) % len(own)
                     clocks[phased] = (place + 1) % len(own), end
+        if is_certified:
+            method = method_of(combination.structure, combination.at_level) + OVER_PARTS
+            return Result(
+                Form.sum(areas) / schedule.period, f"average over the test cycle in ball arithmetic, of a {method}"
+            )
         stage = Average(Form.sum(areas) / schedule.period, lambda: curves, signal.about)
         return reached(stage, f"average over the test cycle, of a {result.method}")
 
@@ -90,7 +111,7 @@ class TestedParts:
 
     def _combined(
         self, signal: Signal, time: Form | None, states: Callable[[Phased], list[Form]], outage: Outage
-    ) -> Result:
+    ) -> Combination:
         structure = self.parts.structure
         out = {name for test in outage for name in self.tests[test]}
         forced = {
@@ -104,7 +125,7 @@ class TestedParts:
             lambda part: states(part.phased),
             signal == FREQUENCY,
             forced,
-        ).solved(self.budget, OVER_PARTS)
+        )
 
 
 def _each_state(phased: Phased) -> list[Row]:

@@ -61,6 +61,13 @@ class Schedule:
         into = time - cycles * self.period
         return cycles, [(k, weight, into - self.phases[k].start) for k, weight in enumerate(weights) if weight]
 
+    def numeric_place(self, time: Form) -> tuple[int, int, Form]:
+        """For a number: the whole cycles before it, its phase, and the time since that began."""
+        cycles, places = self.place(time)
+        if cycles.integer is None or len(places) > 1:
+            raise UndecidedError("this time is too close to a test to tell on which side it lies")
+        return cycles.integer, places[0][0], places[0][2]
+
     def check_start(self) -> None:
         """Only the long run is the same whether or not the first tests are left out."""
         for test in self.tests:

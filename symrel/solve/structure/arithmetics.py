@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from fractions import Fraction
+from functools import cache, partial
 from typing import Any
 
-from flint import arb, fmpq, fmpq_mpoly_ctx
+from flint import acb, arb, fmpq, fmpq_mpoly_ctx
 
 from symrel.algebra.forms.circuit import NOTHING, UNIT, Circuit, Ledger
 from symrel.algebra.forms.form import Form
@@ -37,6 +39,18 @@ class Balls(Numbers):
 
     def __getitem__(self, form: Form) -> arb:
         return enclose(form).real
+
+
+class BallsAt(Numbers):
+    """With a complex ball for each symbol."""
+
+    zero, one = acb(0), acb(1)
+
+    def __init__(self, point: Mapping[Symbol, acb]) -> None:
+        self._enclosed = cache(partial(enclose, point=point))
+
+    def __getitem__(self, form: Form) -> acb:
+        return self._enclosed(form)
 
 
 class Fractions(Numbers):

@@ -12,19 +12,21 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, cast
 
-from flint import fmpq, fmpz
+from flint import acb, arb, ctx, fmpq, fmpz
 
 from symrel.algebra.forms.form import Form
-from symrel.algebra.numerics.balls import certified
+from symrel.algebra.numerics.balls import certified, enclose
+from symrel.algebra.polynomials.generators import Symbol
 from symrel.compiler.chains.markov import Markov
 from symrel.compiler.logic.structure import Module, Structure
 from symrel.solve.budget import Budget
 from symrel.solve.steps import Result, Stage, reached
-from symrel.solve.structure.arithmetics import Balls, Circuits, Fractions, Numbers, Polynomials
+from symrel.solve.structure.arithmetics import Balls, BallsAt, Circuits, Fractions, Numbers, Polynomials
 
 _MOST_EXACT_CONSTANTS = 8
 """A polynomial in more constants, such as exponentials, is of less use than a certified number."""
 _MOST_ALWAYS_EXPANDED = 8
+_GUARD_BITS = 56
 _Pair = tuple[Any, Any]
 """The chance of being down, and the frequency of failing."""
 
@@ -59,6 +61,18 @@ class Combination(Stage):
     def solved(self, budget: Budget, method: str = "") -> Result:
         value = combined(self.structure, self.at_level, budget)[self.is_frequency]
         return reached(replace(self, value=value), method_of(self.structure, self.at_level) + method)
+
+    def area(self, variable: Symbol, length: Form) -> Form:
+        """Its integral from 0, as a certified number, where that is its one symbol and all its parts are analytic."""
+
+        def at(place: acb, _: bool) -> acb:
+            return acb(_pass(self.structure, self.at_level, BallsAt({variable: place}))[self.is_frequency])
+
+        def value() -> arb:
+            goal = arb(2) ** (_GUARD_BITS - ctx.prec)
+            return acb.integral(at, 0, enclose(length), rel_tol=goal, abs_tol=goal**8).real
+
+        return certified(value) if self.is_frequency else length - certified(value)
 
 
 def combined(structure: Structure, at_level: Sequence[Chance | Distribution], budget: Budget) -> tuple[Form, Form]:
