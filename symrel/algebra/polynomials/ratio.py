@@ -27,6 +27,8 @@ class Ratio:
     """
 
     __slots__ = ("_hash", "_text", "bottom", "ring", "top")
+    top: Polynomial
+    bottom: Polynomial
 
     def __init__(self, ring: Ring, top: Polynomial, bottom: Polynomial | None = None) -> None:
         """Take coprime polynomials. For any others, use `reduced`."""
@@ -43,7 +45,7 @@ class Ratio:
                 ring, top, bottom = smaller, smaller.adopt(top, ring), smaller.adopt(bottom, ring)
         self.ring = ring
         self.top = top
-        self.bottom: Polynomial = bottom
+        self.bottom = bottom
         self._text, self._hash = "", 0
 
     @staticmethod

@@ -69,7 +69,7 @@ class _Explorer:
         return [(rows[is_move], targets[is_move], codes[is_move])]
 
     def is_down(self, keys: Array) -> Array:
-        works, is_lost = {}, keys == self._end
+        works, is_lost = dict[int, tuple[int, Array]](), keys == self._end
         for place, group in enumerate(self.dynamics.groups):
             idle = self._count(keys, place, [mode for mode in Mode if mode not in ACTING])
             works |= {self.structure.level[unit]: (k, self._sizes[place] - idle) for k, unit in enumerate(group.units)}

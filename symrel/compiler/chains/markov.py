@@ -10,6 +10,7 @@ from symrel.algebra.polynomials.ratio import ONE, ZERO, Ratio, total
 from symrel.errors import LimitError
 from symrel.limits import MOST_STATES
 from symrel.model.chain import Chain
+from symrel.model.sparse import LargeChain
 
 Row = dict[int, Ratio]
 """Non-zero values by state."""
@@ -96,6 +97,8 @@ def numbered(row: Mapping[_State, Ratio], number: Mapping[_State, int]) -> Row:
 
 def markov_of(chain: Chain) -> Markov:
     """An explicit chain, with its states as written."""
+    if isinstance(chain, LargeChain):
+        return _of_arrays(chain)
     number = chain.states
     entries: list[list[tuple[int, Ratio]]] = [[] for _ in number]
     for each in chain.transitions:
@@ -103,3 +106,13 @@ def markov_of(chain: Chain) -> Markov:
     down = frozenset(number[name] for name in chain.down)
     initial = summed((number[each.target], each.chance.held) for each in chain.first_moves)
     return Markov(tuple(number), tuple(map(summed, entries)), initial or {number[chain.initial]: ONE}, down)
+
+
+def _of_arrays(chain: LargeChain) -> Markov:
+    """By the states' numbers, because their names are slow to make."""
+    names, moves = tuple(chain.names), chain.arrays().moves
+    rates, rows = list(map(Ratio.of, moves.rates)), [Row() for _ in names]
+    for source, target, code in zip(moves.sources.tolist(), moves.targets.tolist(), moves.codes.tolist(), strict=True):
+        row = rows[source]
+        row[target] = row[target] + rates[code] if target in row else rates[code]
+    return Markov(names, tuple(rows), {0: ONE}, frozenset(chain.arrays().down.tolist()))

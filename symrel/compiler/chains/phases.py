@@ -106,7 +106,7 @@ def tests_of(diagram: Diagram) -> dict[Test, list[str]]:
 
 def phased_chain(model: Chain, with_accident: bool = False) -> Phased:
     """An explicit chain. `with_accident` adds that state, and makes it the only one that is down."""
-    chain, number = markov_of(model), model.states
+    chain, number = markov_of(model), model.states if model.tests else {}
     hazards = summed((state, model.demand.rate.held) for state in chain.down) if model.demand else {}
     if with_accident:
         rates = (

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import partial
 from typing import Any, cast
@@ -20,7 +20,7 @@ from symrel.algebra.forms.form import Form
 from symrel.compiler.chains.layers import KEY_BITS, Rates, UnsuitedError, explored_in_layers
 from symrel.errors import InputError, LimitError, located
 from symrel.formats.prism.exploration import Move, by_action, checked_value, state_name
-from symrel.formats.prism.expressions import Function, State, definite, truth
+from symrel.formats.prism.expressions import Earning, Function, State, definite, truth
 from symrel.formats.prism.program import Command, Program
 from symrel.limits import MOST_NUMERIC_STATES
 from symrel.model.chain import Transition
@@ -122,6 +122,43 @@ class Space:
 
     def where(self, function: Function, places: Collection[int]) -> Array:
         return np.flatnonzero(Lookup(self.digits, places, lambda state: truth(function(state)))(self.keys))
+
+    def rewards(self, items: list[Earning], places: Mapping[Function, Collection[int]]) -> tuple[Form, ...]:
+        """By state, for each unit of time. Few distinct values occur, so each is worked out once."""
+        totals, codes = [Form.of(0)], np.zeros(self.moves.size, dtype=np.int64)
+        for action, guard, value in items:
+            rates = np.ones(self.moves.size, dtype=object) if action is None else self._rates_of(action)
+            states = self.where(guard, places[guard])
+            states = states[rates[states].astype(bool)]
+            cases, (worth, listed) = _Numbering(), self._values(value, places[value], states)
+            found = map(cases.__getitem__, zip(codes[states].tolist(), worth.tolist(), rates[states], strict=True))
+            codes[states] = np.fromiter(found, dtype=np.int64) + len(totals)
+            scale = 1 if action is None else self._scale
+            totals += [totals[code] + Form.of(listed[k] * Fraction(rate, scale)) for code, k, rate in cases]
+        return tuple(map(totals.__getitem__, codes.tolist()))
+
+    def _values(self, function: Function, places: Collection[int], states: Array) -> tuple[Array, list[Any]]:
+        """For each of these states, the place of its value in the list."""
+        values = _Numbering()
+        return Lookup(self.digits, places, lambda state: values[function(state)])(self.keys[states]), list(values)
+
+    @property
+    def _scale(self) -> int:
+        return math.lcm(*(each.denominator for each in self.moves.rates))
+
+    def _rates_of(self, action: str) -> Array:
+        """Each state's total rate of that action, times `_scale`."""
+        own = self.moves.only(np.array([each == action for each in self.action_names])[self.actions])
+        scale, sums = self._scale, np.zeros(own.size, dtype=object)
+        np.add.at(sums, own.sources, np.array([int(each * scale) for each in own.rates], dtype=object)[own.codes])
+        return sums
+
+
+class _Numbering(dict[Any, int]):
+    """Each key has the place at which it was first asked for."""
+
+    def __missing__(self, key: Any) -> int:
+        return self.setdefault(key, len(self))
 
 
 class _Explorer:

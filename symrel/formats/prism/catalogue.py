@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
@@ -13,7 +14,7 @@ from symrel.errors import InputError, suggest, warn
 from symrel.formats.files import read_text
 from symrel.formats.imported import Imported, Options
 from symrel.formats.prism.exploration import Move, TooManyStatesError, explored, state_name
-from symrel.formats.prism.expressions import State, truth
+from symrel.formats.prism.expressions import Earning, State, truth
 from symrel.formats.prism.program import Program
 from symrel.formats.prism.syntax import is_discrete, parsed
 from symrel.limits import LARGEST_EXACT
@@ -171,17 +172,24 @@ class PrismCatalogue:
         numbered = {str(place): each for place, each in enumerate(known.values(), 1)} | known
         if str(name or 1) not in numbered:
             raise InputError(f"there is no reward structure {name or 1}", suggest(str(name), known))
-        totals: list[Any] = [0] * len(self.states)
-        for item in numbered[str(name or 1)].children[1:]:
-            *action, guard, value = item.children
-            function = compiler.function(value)
-            for state in () if action and kind == "instant" else self._where(guard):
-                rates = [rate for label, _, rate in self.moves[state] if label == (action[0] or "")] if action else [1]
-                totals[state] += sum(rates) * function(self.states[state]) if rates else 0
+        items = [
+            (action[0] or "" if action else None, compiler.function(guard), compiler.function(value))
+            for *action, guard, value in (item.children for item in numbered[str(name or 1)].children[1:])
+            if not (action and kind == "instant")
+        ]
+        rewards = self._rewards(items) if self.space is None else self.space.rewards(items, compiler.places)
         argument = earning.children[0] if earning.children else None
         goal = self._where(argument) if kind == "earned" else frozenset()
         latest = None if argument is None or kind == "earned" else self._time(argument)
-        return Property(kind, goal=goal, rewards=tuple(map(cache(Form.of), totals)), latest=latest)
+        return Property(kind, goal=goal, rewards=rewards, latest=latest)
+
+    def _rewards(self, items: list[Earning]) -> tuple[Form, ...]:
+        totals: list[Any] = [0] * len(self.states)
+        for (action, guard, value), (place, state) in itertools.product(items, enumerate(self.states)):
+            if truth(guard(state)):
+                rates = [1] if action is None else [rate for label, _, rate in self.moves[place] if label == action]
+                totals[place] += sum(rates) * value(state) if rates else 0
+        return tuple(map(cache(Form.of), totals))
 
 
 class _Dormant:

@@ -21,6 +21,8 @@ from symrel.limits import DEEPEST_REFERENCES, MOST_EXPRESSION_PARTS
 
 State = tuple[Any, ...]
 Function = Callable[[State], Any]
+Earning = tuple[str | None, Function, Function]
+"""One line of a reward structure: its action, or None for a reward by time; its guard; and its value."""
 
 
 def _exact(value: Form) -> Any:

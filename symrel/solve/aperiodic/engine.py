@@ -79,7 +79,7 @@ class Aperiodic:
 
     def _large(self, until_down: bool, time: Form | None = None) -> NumericSystem | None:
         arrays = self.compiled.in_arrays(until_down) if time is None or time.number else None
-        return arrays and NumericSystem(arrays)
+        return None if arrays is None else NumericSystem(arrays)
 
     def availability_curve(self) -> tuple[Survival, Result]:
         """The availability at all times, with the way it was found."""

@@ -15,6 +15,7 @@ from symrel.algebra.numerics.precision import working_precision
 from symrel.compiler.chains.markov import Markov, Row
 from symrel.errors import LimitError
 from symrel.limits import LARGEST_DENSE, LARGEST_EXACT, MOST_NUMERIC_STEPS, MOST_STATES
+from symrel.model.property import Property
 from symrel.model.sparse import Rewards, Sparse
 from symrel.solve.steps import Result
 
@@ -33,7 +34,7 @@ class Numeric:
         if len(chain) <= LARGEST_EXACT or len(chain.initial) > 1:
             return None
         moves = sparse_of(chain.rates)
-        return moves and Numeric(moves, min(chain.initial))
+        return None if moves is None else Numeric(moves, min(chain.initial))
 
     def by_state(self, reward: Row) -> Rewards | None:
         return by_state(reward, self.moves.size)
@@ -79,10 +80,25 @@ class Numeric:
             return None
         return self._stepped(questions.reached_by(self.moves, self.start, goal, span), span, slowly)
 
-    def _is_small(self, marks: Any) -> bool:
+    def reached_between(self, asked: Property, slowly: Callable[[], Form]) -> Result | None:
+        """For a property with a lower bound on the time."""
+        from symrel.solve.large.cycles import reached_between
+
+        first, last = (each and each.number for each in (asked.earliest, asked.latest))
+        if not (isinstance(first, Fraction) and isinstance(last, Fraction) and 0 < first <= last):
+            return None
+        if first == last:
+            goal = self.indicator(asked.goal - asked.forbidden)
+            return self.stopped_in(asked.forbidden).at_time(goal, Form.of(first), False, slowly)
+        if self._is_small(asked.goal, asked.forbidden):
+            return None
+        found = reached_between(self.moves, self.start, asked.goal, asked.forbidden, first, last)
+        return self._stepped(found, last, slowly)
+
+    def _is_small(self, *marks: Any) -> bool:
         from symrel.solve.large.suitability import lumps_to
 
-        return self.moves.size <= MOST_STATES and lumps_to(self.moves, 2 * LARGEST_DENSE, marks)
+        return self.moves.size <= MOST_STATES and lumps_to(self.moves, 2 * LARGEST_DENSE, *marks)
 
     def _solved(self, equations: str, solution: Callable[[], Callable[[], arb] | None], *marks: Any) -> Result | None:
         from symrel.solve.large.averages import StalledError

@@ -30,7 +30,7 @@ class LargeChainSolver(ChainSolver):
         return NumericSystem(self.model.arrays())
 
     def of_property(self, asked: Property) -> Result:
-        if asked not in self._properties and len(asked.starts) == 1 and not asked.earliest:
+        if asked not in self._properties and len(asked.starts) == 1:
             found = self._property(asked, Numeric(self.model.arrays().moves, asked.starts[0]))
             if found := complement(found) if asked.is_negated else found:
                 self._properties[asked] = found
@@ -41,6 +41,8 @@ class LargeChainSolver(ChainSolver):
             value = finite(property_value(self.chain, asked, self.budget, True, False).value)
             return 1 - value if asked.is_negated else value
 
+        if asked.earliest:
+            return chain.reached_between(asked, exact)
         if asked.kind == "until":
             chain = chain.stopped_in(asked.goal | asked.forbidden)
             if asked.latest is None:

@@ -8,11 +8,14 @@ until the bounds agree to the digits wanted. A poor proposal costs time, and can
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from fractions import Fraction
+from functools import partial
+from typing import cast
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse import linalg
+from scipy.sparse import csgraph, linalg
 
 from symrel.model.sparse import Array
 
@@ -21,6 +24,10 @@ _MOST_IDLE_ROUNDS = 6
 _DROPPED = (1e-2, 1e-5, 0.0)
 """What the incomplete factors leave out, at the first try and at each later one."""
 _LARGEST_FACTORED = 50_000
+_SHALLOW = 40
+"""Where so few moves reach every state, factors fill in, and plain sweeps carry far enough."""
+_UNPIVOTED = {"diag_pivot_thresh": 0, "relax": 1, "panel_size": 1}
+_Rough = Callable[[Array], Array]
 _SHIFT = 1e-15
 """Keeps the factors finite where the first state is so rare that the matrix is singular in floating point."""
 
@@ -43,23 +50,18 @@ class Balance:
             raise StalledError
         jumps = sparse.csr_array((rates / self._leaving[sources], (sources, targets)), shape=(size, size))
         self._matrix = sparse.eye_array(size, format="csr") - jumps
-        self._tolerances = [each for each in _DROPPED if each or size <= _LARGEST_FACTORED]
+        is_shallow = csgraph.dijkstra(jumps, indices=0, unweighted=True).max() <= _SHALLOW
+        self._ways: list[Callable[[Array], _Rough]] = [_by_sweeps] if is_shallow else []
+        self._ways += [partial(_by_factors, each) for each in _DROPPED if each or size <= _LARGEST_FACTORED]
         self.sharpen()
 
     def sharpen(self) -> None:
-        """Factor the matrix anew, and drop less."""
-        if not self._tolerances:
+        """Take the next way to solve roughly, which is closer and costs more."""
+        if not self._ways:
             raise StalledError
         pinned = self._matrix + sparse.diags_array(np.where(np.arange(len(self._leaving)) == 0, 1, _SHIFT))
-        options = {
-            "drop_rule": "basic",
-            "permc_spec": "MMD_AT_PLUS_A",
-            "diag_pivot_thresh": 0,
-            "relax": 1,
-            "panel_size": 1,
-        }
         try:
-            self._factors = linalg.spilu(pinned.tocsc(), drop_tol=self._tolerances.pop(0), **options)
+            self._roughly = self._ways.pop(0)(pinned)
         except RuntimeError:
             raise StalledError from None
 
@@ -73,15 +75,28 @@ class Balance:
         constant = stays / stays[0]
 
         def preconditioned(vector: Array) -> Array:
-            solved = self._factors.solve(vector)
+            solved = self._roughly(vector)
             return self._matrix @ solved + constant * solved[0]
 
         with np.errstate(all="ignore"):
             operator = linalg.LinearOperator(shape, preconditioned, dtype=float)
-            found = self._factors.solve(linalg.gmres(operator, rewards * stays, rtol=1e-11, restart=30, maxiter=6)[0])
+            found = self._roughly(linalg.gmres(operator, rewards * stays, rtol=1e-11, restart=30, maxiter=6)[0])
         if not (np.abs(found) < 1e250).all():
             raise StalledError
         return found
+
+
+def _by_sweeps(matrix: Array) -> _Rough:
+    """Gauss and Seidel's, there and back. The factors of a triangle are that triangle."""
+    triangles = (each(matrix, format="csc") for each in (sparse.tril, sparse.triu))
+    lower, upper = (linalg.splu(each, permc_spec="NATURAL", **_UNPIVOTED) for each in triangles)
+    diagonal = matrix.diagonal()
+    return lambda vector: upper.solve(diagonal * lower.solve(vector))
+
+
+def _by_factors(dropped: float, matrix: Array) -> _Rough:
+    factors = linalg.spilu(matrix.tocsc(), dropped, drop_rule="basic", permc_spec="MMD_AT_PLUS_A", **_UNPIVOTED)
+    return cast(_Rough, factors.solve)
 
 
 class Average:

@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -24,6 +24,7 @@ from symrel.limits import MOST_FLOATING_STEPS
 from symrel.model.sparse import Array, Rewards, Sparse
 from symrel.solve.large.floating import (
     LEAST_WORK,
+    REAL,
     TINY,
     UNIT,
     as_fraction,
@@ -33,7 +34,7 @@ from symrel.solve.large.floating import (
     too_long,
     uniformised,
 )
-from symrel.solve.large.questions import totals
+from symrel.solve.large.questions import mask, stopped, totals
 
 _BITS, _NEGLIGIBLE_BITS = 768, 420
 _COMBINED, _MOST_IDLE_CYCLES = 24, 16
@@ -62,8 +63,9 @@ class Values:
 
     def between(self, states: Sequence[int] | Array) -> arb:
         """A ball that holds the values of all these states."""
-        ends = [ball(as_fraction(each)) for each in (self.floats[states].min(), self.floats[states].max())]
-        return ends[0].union(ends[1]) * arb(1, ball(self.error).upper()) + arb(0, ball(2 * self.slack).upper())
+        with working_precision(_BITS):
+            ends = [ball(as_fraction(each)) for each in (self.floats[states].min(), self.floats[states].max())]
+            return ends[0].union(ends[1]) * arb(1, ball(self.error).upper()) + arb(0, ball(2 * self.slack).upper())
 
 
 class Jump:
@@ -128,6 +130,15 @@ def gain(earned: Values, cycle: Callable[[Values], Values], starts: Array, work:
         )
     with working_precision(_BITS):
         return ball(low).union(ball(high))
+
+
+def reached_between(
+    chain: Sparse, start: int, goal: Collection[int], forbidden: Collection[int], first: Fraction, last: Fraction
+) -> arb:
+    """The chance to be in the goal at some time in that interval, with no forbidden state before."""
+    ends, barred = mask(chain.size, goal), mask(chain.size, forbidden)
+    onward = Flow(stopped(chain, ends | barred), last - first).before(Values(ends.astype(REAL)))
+    return Flow(stopped(chain, barred), first).before(replace(onward, floats=onward.floats * ~barred)).between([start])
 
 
 def with_restart(values: Values, ends: Array, start: int) -> Values:

@@ -11,6 +11,7 @@ import math
 from collections.abc import Sequence
 from fractions import Fraction
 
+import numpy as np
 from flint import arb
 
 from symrel.algebra.numerics.balls import ball
@@ -20,6 +21,8 @@ from symrel.model.sparse import Array, Sparse
 from symrel.solve.large.floating import LEAST_WORK, TINY, UNIT, as_fraction, reals, roundings_of, too_long, uniformised
 
 _BITS, _DEVIATIONS, _LOOK_EVERY = 512, 24, 64
+_NEGLIGIBLE = 46
+"""The logarithm of a ratio that no float can show."""
 
 
 def reward_over(
@@ -33,7 +36,10 @@ def reward_over(
     window = range(max(int(mean) - reach, 0), int(mean) + reach)
     if len(window) * LEAST_WORK > MOST_FLOATING_STEPS:
         raise too_long(moves.size)
-    firsts, ratios = _powers(matrix, reals(rewards, lambda each: each / most), window.stop, error)
+    firsts, ratios = _powers(
+        matrix, reals(rewards, lambda each: each / most), window.stop, max(float(mean), 1e-300), error
+    )
+    window = window if any(ratios) else range(window.start, len(firsts))
     with working_precision(_BITS):
         found = _mixture(firsts, ratios, ball(mean), window, accumulated)
         drift = (1 + ball(error)) ** (len(firsts) + 1) - 1
@@ -41,12 +47,20 @@ def reward_over(
         return found * ball(most / rate if accumulated else most)
 
 
-def _powers(matrix: Array, vector: Array, steps: int, error: Fraction) -> tuple[list[Array], tuple[Fraction, ...]]:
-    """The first entry of each vector, and bounds on the ratio of each later one to the one before."""
-    firsts, floor = [vector[0]], reals([TINY], lambda each: each)[0]
+def _powers(
+    matrix: Array, vector: Array, steps: int, mean: float, error: Fraction
+) -> tuple[list[Array], tuple[Fraction, ...]]:
+    """The first entry of each vector, and bounds on the ratio of each later one to the one before.
+
+    The bounds are 0 where the later ones hardly count. That is a guess, and `_mixture` bounds what it leaves out.
+    """
+    firsts, floor, largest = [vector[0]], reals([TINY])[0], -math.inf
     for step in range(steps):
         if step * (matrix.nnz + LEAST_WORK) > MOST_FLOATING_STEPS:
             raise too_long(len(vector))
+        log_chance = (step + 1) * math.log(mean) - mean - math.lgamma(step + 2)
+        if step > mean and log_chance + 2 * math.log(step + 1) < largest - _NEGLIGIBLE:
+            break
         following = matrix @ vector
         if step % _LOOK_EVERY == 0 and vector.min() > floor:
             ratios = following / vector
@@ -55,6 +69,7 @@ def _powers(matrix: Array, vector: Array, steps: int, error: Fraction) -> tuple[
                 return firsts, (low * (1 - error - 2 * UNIT), high * (1 + error + 2 * UNIT) * (1 + error))
         vector = following
         firsts.append(vector[0])
+        largest = max(largest, log_chance + float(np.log(vector[0] + floor)))
     return firsts, (Fraction(0), Fraction(0))
 
 

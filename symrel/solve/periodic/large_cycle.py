@@ -19,7 +19,7 @@ from symrel.limits import LARGEST_DENSE, MOST_FLOATING_STEPS
 from symrel.model.sparse import Rewards
 from symrel.solve.chains.numeric import by_state, sparse_of
 from symrel.solve.large.cycles import Flow, Jump, Values, gain, with_restart
-from symrel.solve.large.floating import too_long
+from symrel.solve.large.floating import REAL, too_long
 from symrel.solve.large.questions import mask
 from symrel.solve.periodic.cycle import Course
 
@@ -70,7 +70,7 @@ class LargeCycle:
             return self._before(with_restart(values, ends, start))
 
         starts = np.array([state for state in self._starts if not ends[state]])
-        failing = self._before(Values(ends.astype(np.longdouble)))
+        failing = self._before(Values(ends.astype(REAL)))
         time_up, failures = (_constant(gain(each, cycle, starts, self._work)) for each in (self._earned(up), failing))
         return time_up / failures
 

@@ -8,6 +8,7 @@ import pytest
 import symrel
 from symrel.formats.imported import Options
 from symrel.formats.prism.batches import explored_in_batches
+from symrel.formats.prism.catalogue import PrismCatalogue
 from symrel.formats.prism.exploration import explored
 from symrel.formats.prism.program import Program
 from tests.benchmarks.families import tandem
@@ -27,6 +28,7 @@ module second
 endmodule
 label "down" = a + b >= 52;
 rewards "passed" [pass] true : 1; endrewards
+rewards "mixed" [] slow : a/2; b > 0 : 1/b; [pass] a > 1 : 3; true : 1; endrewards
 """
 
 
@@ -38,6 +40,14 @@ def test_batches_give_the_same_states_and_moves_in_the_same_order(text):
     assert [(space.state(k), space.row(k)) for k in range(space.moves.size)] == list(zip(states, moves, strict=True))
 
 
+@pytest.mark.parametrize("query", ['R{"mixed"}=? [ S ]', 'R{"mixed"}=? [ I=1 ]', 'R{"passed"}=? [ S ]'])
+def test_rewards_in_batches_are_those_found_state_by_state(query, monkeypatch):
+    wanted = PrismCatalogue(QUEUES.format(6), Options()).property(query)
+    monkeypatch.setattr("symrel.formats.prism.catalogue.LARGEST_EXACT", 1)
+    catalogue = PrismCatalogue(QUEUES.format(6), Options())
+    assert catalogue.space and catalogue.property(query) == wanted
+
+
 @pytest.fixture(scope="module")
 def queues(tmp_path_factory):
     (path := tmp_path_factory.mktemp("large") / "queues.sm").write_text(QUEUES.format(30))
@@ -47,11 +57,12 @@ def queues(tmp_path_factory):
 @pytest.mark.parametrize(
     "query",
     ["unavailability", "mttf", "frequency", "unreliability(3)", "unavailability(3)", 'R{"passed"}=? [ C<=2 ]',
-     'R{"passed"}=? [ F "down" ]', "P=? [ b < 9 U a = 12 ]", "P=? [ G<=2 a < 5 ]"],
+     'R{"passed"}=? [ F "down" ]', "P=? [ b < 9 U a = 12 ]", "P=? [ G<=2 a < 5 ]",
+     'P=? [ F=2 "down" ]', "P=? [ a < 20 U[1,2] b > 25 | slow & a = 3 ]", 'R{"mixed"}=? [ C<=1 ]'],
 )  # fmt: skip
 def test_each_question_agrees_with_the_methods_in_ball_arithmetic(queues, query, monkeypatch):
     found = queues.derive(query, digits=12)
-    for method in ("long_run", "earned_until", "at_time", "reached_by"):
+    for method in ("long_run", "earned_until", "at_time", "reached_by", "reached_between"):
         monkeypatch.setattr(f"symrel.solve.chains.numeric.Numeric.{method}", lambda *_: None)
     other = pickle.loads(pickle.dumps(queues._study))
     slow = symrel.Study.__new__(symrel.Study)

@@ -1,0 +1,63 @@
+"""Large tested models, against dense matrix exponentials, and against independent parts."""
+
+import random
+from decimal import Decimal
+
+import pytest
+
+import symrel
+from tests.benchmarks import families
+
+QUERIES = ("pfd_avg", "pfh", "mttf", "unavailability(2500)", "unreliability(2500)", "unavailability(1000)")
+
+
+def random_model(seed):
+    draw = random.Random(seed)
+    components = {
+        name: {
+            "failure": f"{draw.randint(1, 9)}e-{draw.randint(3, 9)}",
+            "test_interval": draw.choice([500, 1000]),
+            "test_offset": draw.choice([0, 125]),
+            "repair_after_test": draw.choice(["1/20", "1/900"]),
+        }
+        for name in "ABC"
+    }
+    components["C"] |= draw.choice([{}, {"test_duration": 4}, {"test_coverage": "4/5"}])
+    keys = {"structure": draw.choice(["atleast(2, A, B, C)", "A | B | C", "(A & B) | C"]), "crews": 1}
+    return {"components": components, "proof_test": draw.choice([None, None, 2000]), **keys}
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_floating_point_agrees_with_ball_arithmetic(seed, monkeypatch):
+    keys = random_model(seed)
+    queries = [x for x in QUERIES if x == "pfd_avg" or "test_coverage" not in keys["components"]["C"] or "(" in x]
+    dense = [symrel.System(**keys).derive(query, digits=9) for query in queries]
+    monkeypatch.setattr("symrel.solve.periodic.engine.LARGEST_DENSE", 1)
+    sparse = [symrel.System(**keys).derive(query, digits=9) for query in queries]
+    assert [each.value for each in sparse] == [each.value for each in dense]
+    assert all("bounded errors" in each.method for each in sparse)
+
+
+@pytest.mark.parametrize("query", ["pfd_avg", "pfh"])
+def test_independent_parts_agree_with_the_chain_of_the_whole(query, monkeypatch):
+    by_parts = symrel.System(**families.tested(6, None)).derive(query, digits=11)
+    monkeypatch.setattr("symrel.solve.periodic.engine.Periodic._splits_for", lambda *_: False)
+    whole = symrel.System(**families.tested(6, None)).derive(query, digits=11)
+    assert by_parts.value == whole.value
+    assert "independent parts" in by_parts.method and "729 states" in whole.method
+
+
+def test_a_claim_about_thousands_of_states_is_refuted():
+    """Waiting for the one crew makes it worse than with a crew each, but only a little."""
+    apart = Decimal(symrel.System(**families.tested(7, None)).derive("pfd_avg").value)
+    system = symrel.System(**families.tested(7))
+    assert symrel.check(system, f"pfd_avg < {apart}").verdict == "refuted"
+
+
+def test_a_long_run_that_depends_on_the_start_gets_no_number(monkeypatch):
+    monkeypatch.setattr("symrel.solve.periodic.engine.LARGEST_DENSE", 1)
+    moves = [["new", "lost", 1], ["new", "up", 1], ["up", "down", 1], ["down", "up", 1]]
+    test = {"interval": 1, "moves": [["down", "up", "1/2"]]}
+    system = symrel.System(transitions=moves, initial="new", down=["lost", "down"], tests=[test])
+    with pytest.raises(symrel.LimitError, match="still depends on where it starts"):
+        system.derive("pfd_avg")
