@@ -36,6 +36,8 @@ MOST_STAGES = 200
 MOST_GRADED_UNITS = 12
 MOST_STATES = 200_000
 MOST_NUMERIC_STATES = 5_000_000
+MOST_DYNAMIC_STATES = 2_000_000
+"""Of a module of a dynamic fault tree, before they are merged."""
 MOST_NUMERIC_ENTRIES = 25_000_000
 LARGEST_EXACT = 1500
 """Beyond this many states, a chain of numbers that fills in gets a certified value and not a fraction."""

@@ -8,10 +8,8 @@ from pathlib import Path
 
 from symrel.errors import some
 from symrel.formats.files import read_text
-from symrel.formats.galileo.chains import chain_of
 from symrel.formats.galileo.elements import Element, read_elements
 from symrel.formats.galileo.repairable import repairable_diagram
-from symrel.formats.galileo.states import Module
 from symrel.formats.galileo.tree import Tree, closure
 from symrel.formats.imported import Imported, Options
 from symrel.model.component import Component
@@ -77,7 +75,9 @@ class _Splitter:
 
     def _component(self, element: Element, is_dynamic: bool) -> Component:
         if is_dynamic:
-            return Component(element.name, chain=chain_of(Module(self.tree, element), self.in_listed_order))
+            from symrel.formats.galileo.chains import chain_of  # NumPy is slow to load
+
+            return Component(element.name, chain=chain_of(self.tree, element, self.in_listed_order))
         if element.chance is not None:
             return Component(element.name, reliability=1 - element.chance)
         return (

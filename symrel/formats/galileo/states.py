@@ -1,171 +1,230 @@
-"""What one failure does to a dynamic module. Sets of elements are bits of an integer."""
+"""What one failure does to a dynamic module, in many of its states at once.
+
+Each table has a column for each state, and a mask has one truth value for each.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from functools import cache
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
+
+import numpy as np
 
 from symrel.algebra.forms.form import Form
 from symrel.algebra.polynomials.ratio import Ratio
 from symrel.formats.galileo.elements import Element
 from symrel.formats.galileo.tree import Tree, closure
+from symrel.model.sparse import Array
 
 
-class State(NamedTuple):
-    failed: int
-    spent: int
+class States(NamedTuple):
+    """The first four have a row for each element, and a last one, always false, for elements outside the module."""
+
+    failed: Array
+    spent: Array
     """Priority gates that can no longer fail, and dependencies that took no effect."""
-    active: int
-    """Spare modules, and dependencies that took effect. Above those bits: events that were not failed at the start."""
-    uses: tuple[int, ...]
+    active: Array
+    """Spare modules, and dependencies that took effect."""
+    spared: Array
+    """Events that might have been failed at the start, and were not."""
+    uses: Array
     """For each spare gate, the place of the input that it uses."""
-    phases: tuple[int, ...]
+    phases: Array
     """For each event with an Erlang law, how many phases it has passed."""
+
+    def only(self, columns: Array) -> States:
+        """A copy. `columns` are numbers."""
+        return States(*(table.take(columns, axis=1) for table in self))
+
+    @property
+    def size(self) -> int:
+        return int(self.failed.shape[1])
+
+
+class Due(NamedTuple):
+    """Something that happens at once, if it happens."""
+
+    cause: Element
+    chance: Form
+
+
+Step = tuple[Array, Ratio | Due | None, States]
+"""The columns that take it, what it is, and where it leads. None is the case that the `Due` before it does not happen."""
+_OUTSIDE = -1
 
 
 class Module:
     def __init__(self, tree: Tree, top: Element) -> None:
         self.tree, self.top = tree, top
         members = closure([top], tree.influences)
-        self.order = [each for each in (*tree.order, *[top] * (top not in tree.order)) if each in members]
+        order = [each for each in (*tree.order, *[top] * (top not in tree.order)) if each in members]
         self.constraints = [each for each in tree.constraints if each in members]
-        self.bit = {each: 1 << place for place, each in enumerate((*self.order, *self.constraints))}
-        self.events = [each for each in self.order if each.kind == "event"]
-        self.spares = {each: place for place, each in enumerate(each for each in self.order if each.kind == "spare")}
-        self.mask = {each: sum(self.bit.get(part, 0) for part in set(each.inputs)) for each in self.bit}
-        gates = [each for each in self.order if each.inputs]
+        self.row = {each: place for place, each in enumerate((*order, *self.constraints))}
+        self.events = [each for each in order if each.kind == "event"]
+        self.spares = {each: place for place, each in enumerate(each for each in order if each.kind == "spare")}
         self._above: dict[Element, list[Element]] = {event: [] for event in self.events}
-        for gate in gates:
+        for gate in (each for each in order if each.inputs):
             for each in closure([gate], lambda each: each.inputs):
                 self._above.get(each, []).append(gate)
-        self._influences = {each: tree.influences(each) for each in self.bit}
+        self._influences = [(self.row[each], self._rows(set(tree.influences(each)))) for each in members]
+        self._roots = self._rows(tree.module.get(each, each) for each in self.row)
         self._phased = {each: place for place, each in enumerate(each for each in self.events if each.law)}
-        rates = {each: (each.law and each.law.rate) or each.rate for each in self.events}
-        self._rates = {each: ((rate * each.dormancy).held, rate.held) for each, rate in rates.items()}
-        self._relevant = cache(self._relevant_after)
+        self._claims: dict[Element, list[tuple[Element, int]]] = {}
+        for spare in self.spares:
+            for place, each in enumerate(spare.inputs):
+                self._claims.setdefault(each, []).append((spare, place))
         if aged := next((each for each in self.events if each.law and each.law.kind != "erlang"), None):
             raise aged.error(
                 f"'{aged.name}' has no constant rate, and the dynamic gates or constraints around it need one"
             )
 
     @property
-    def start(self) -> State:
-        state = State(0, 0, 0, (0,) * len(self.spares), (0,) * len(self._phased))
-        return state._replace(active=self._activated(state, None))
+    def start(self) -> States:
+        flags = (np.zeros((len(self.row) + 1, 1), dtype=bool) for _ in range(4))
+        most = max((len(each.inputs) for each in self.spares), default=0)
+        uses = np.zeros((len(self.spares), 1), dtype=np.min_scalar_type(most))
+        states = States._make([*flags, uses, np.zeros((len(self._phased), 1), dtype=np.uint16)])
+        self._activate(states, None, np.ones(1, dtype=bool))
+        return states
 
-    def is_down(self, state: State) -> bool:
-        return bool(state.failed & self.bit[self.top])
+    def is_down(self, states: States) -> Array:
+        return states.failed[self.row[self.top]]
 
-    def essence(self, state: State) -> State:
+    def essence(self, states: States) -> States:
         """Less whatever can no longer bear on the top event."""
-        live, seen = self._relevant(state.failed | state.spent)
-        uses = tuple(use if self.bit[spare] & live else 0 for spare, use in zip(self.spares, state.uses, strict=True))
-        phases = tuple(state.phases[place] if self.bit[each] & live else 0 for each, place in self._phased.items())
-        return State(state.failed & seen, state.spent & seen, state.active & seen, uses, phases)
+        reached = self._reached(states)
+        live, seen = reached & ~states.failed & ~states.spent, reached.copy()
+        for row, root in enumerate(self._roots):
+            seen[root] |= reached[row]
+        return States(
+            states.failed & seen,
+            states.spent & seen,
+            states.active & seen,
+            states.spared & live,
+            states.uses * live[self._rows(self.spares)],
+            states.phases * live[self._rows(self._phased)],
+        )
 
-    def failures(self, state: State) -> Iterator[tuple[State, Ratio]]:
-        live = self._relevant(state.failed | state.spent)[0]
+    def steps(self, states: States, in_listed_order: bool) -> Iterator[Step]:
+        """What is due at once and, where nothing is, the failures. In the listed order only the first thing is due."""
+        live = self._reached(states) & ~states.failed & ~states.spent
+        is_calm = np.ones(states.size, dtype=bool)
+        for columns, due, after, otherwise in self._due(states, live, is_calm if in_listed_order else is_calm.copy()):
+            is_calm[columns] = False
+            yield columns, due, after
+            if due.chance.number != 1:
+                yield columns, None, otherwise
         for event in self.events:
-            if self.bit[event] & live:
-                root = self.tree.module.get(event)
-                rate = self._rates[event][root is None or bool(state.active & self.bit.get(root, 0))]
-                if rate and (after := self._next_phase(state, event) or self._failing(state, event)):
-                    yield after, rate
+            if (may_fail := live[self.row[event]] & is_calm).any():
+                rate, root = (event.law and event.law.rate) or event.rate, self.tree.module.get(event)
+                is_active = may_fail if root is None else states.active[self.row.get(root, _OUTSIDE)]
+                for own, mask in ((rate, may_fail & is_active), (rate * event.dormancy, may_fail & ~is_active)):
+                    for columns, after in self._aged(states, live, event, mask) if own else ():
+                        yield columns, own.held, after
 
-    def _next_phase(self, state: State, event: Element) -> State | None:
-        """None in its last phase, from which it fails."""
-        if event.law is None or state.phases[place := self._phased[event]] + 1 == event.law["shape"].integer:
-            return None
-        return state._replace(phases=(*state.phases[:place], state.phases[place] + 1, *state.phases[place + 1 :]))
+    def _aged(self, states: States, live: Array, event: Element, mask: Array) -> Iterator[tuple[Array, States]]:
+        """Each goes to its next phase, and fails from its last."""
+        if event.law is not None:
+            is_young = mask & (states.phases[self._phased[event]] + 1 != event.law["shape"].integer)
+            older = states.only(columns := np.flatnonzero(is_young))
+            older.phases[self._phased[event]] += 1
+            yield columns, older
+            mask = mask & ~is_young
+        if mask.any():
+            yield self._failing(states, live, event, mask)
 
-    def pending(self, state: State) -> Iterator[tuple[Element, Form, State, State]]:
-        """Each thing that is due at once: its cause, its chance, and the states if it happens and if it does not."""
-        live = self._relevant(state.failed | state.spent)[0]
+    def _due(self, states: States, live: Array, is_open: Array) -> Iterator[tuple[Array, Due, States, States]]:
+        """With the states if it happens, and if it does not. The caller may close states as it goes."""
         for event in self.events:
-            if (
-                event.chance
-                and self.bit[event] & live
-                and not state.active & self.bit[event] << len(self.bit)
-                and (after := self._failing(state, event))
-            ):
-                yield event, event.chance, after, state._replace(active=state.active | self.bit[event] << len(self.bit))
-        for each in self.constraints:
-            bit = self.bit[each]
-            if each.kind != "fdep" or not (bit & live and state.failed & self.bit[each.inputs[0]]):
-                continue
-            if (
-                each.chance is not None and each.chance.number != 1 and not state.active & bit
-            ):  # one draw for all its events
-                yield (
-                    each,
-                    each.chance,
-                    state._replace(active=state.active | bit),
-                    state._replace(spent=state.spent | bit),
-                )
-                continue
+            row = self.row[event]
+            if event.chance and (mask := is_open & live[row] & ~states.spared[row]).any():
+                columns, after = self._failing(states, live, event, mask)
+                (otherwise := states.only(columns)).spared[row] = True
+                yield columns, Due(event, event.chance), after, otherwise
+        for each in (each for each in self.constraints if each.kind == "fdep"):
+            row = self.row[each]
+            is_triggered = live[row] & states.failed[self.row[each.inputs[0]]]
+            if each.chance is not None and each.chance.number != 1:  # one draw for all its events
+                columns = np.flatnonzero(is_open & is_triggered & ~states.active[row])
+                after, otherwise = states.only(columns), states.only(columns)
+                after.active[row] = otherwise.spent[row] = True
+                yield columns, Due(each, each.chance), after, otherwise
+                is_triggered &= states.active[row]
             for event in each.inputs[1:]:
-                if self.bit.get(event, 0) & live and (after := self._failing(state, event)):
-                    yield each, Form.of(1), after, state
+                if (mask := is_open & is_triggered & live[self.row.get(event, _OUTSIDE)]).any():
+                    columns, after = self._failing(states, live, event, mask)
+                    yield columns, Due(each, Form.of(1)), after, after
 
-    def _failing(self, state: State, event: Element) -> State | None:
-        """None where a sequence or an exclusion forbids it."""
-        bit, (failed, spent, active, uses, phases) = self.bit, state
-        live, failed = self._relevant(failed | spent)[0], failed | bit[event]
+    def _failing(self, states: States, live: Array, event: Element, mask: Array) -> tuple[Array, States]:
+        """Less the states in which a sequence or an exclusion forbids it."""
+        columns = np.flatnonzero(mask)
+        after, live = states.only(columns), live.take(columns, axis=1)
+        failed, before = after.failed, after.failed.copy()
+        failed[self.row[event]] = True
         for gate in self._above[event]:
-            if not (bit[gate] & live and (fresh := failed & ~state.failed & self.mask[gate])):
+            row, inputs = self.row[gate], self._rows(set(gate.inputs))
+            fresh = (failed[inputs] & ~before[inputs]).sum(axis=0)
+            if not (is_struck := live[row] & (fresh > 0)).any():
                 continue
+            down = failed[self._rows(gate.inputs)]
             if gate.kind == "vote":
-                failed |= bit[gate] * (sum(bool(failed & bit[each]) for each in gate.inputs) >= gate.need)
+                failed[row] |= is_struck & (down.sum(axis=0) >= gate.need)
             elif gate.kind == "spare":
-                place = self.spares[gate]
-                if failed & bit[gate.inputs[uses[place]]]:
-                    taken = failed | sum(
-                        {
-                            bit[each.inputs[use]]
-                            for each, use in zip(self.spares, uses, strict=True)
-                            if bit[each] & live and not failed & bit[each]
-                        }
-                    )
-                    free = [k for k in range(uses[place] + 1, len(gate.inputs)) if not taken & bit[gate.inputs[k]]]
-                    was_active = gate not in self.tree.module or active & bit.get(self.tree.module[gate], 0)
-                    failed, uses = (
-                        failed | bit[gate] * (not free),
-                        (*uses[:place], (free or [0])[0], *uses[place + 1 :]),
-                    )
-                    if free and was_active:
-                        active = self._activated(State(failed, spent, active, uses, phases), gate.inputs[free[0]])
+                self._switch(after, live, gate, is_struck & down[after.uses[self.spares[gate]], np.arange(after.size)])
             else:
-                down = [bool(failed & bit[each]) for each in gate.inputs]
-                is_broken = down != sorted(down, reverse=True) if gate.kind.startswith("pand") else not down[0]
-                if is_broken or (gate.kind.endswith("<") and fresh.bit_count() > 1):
-                    spent |= bit[gate]
-                elif all(down) or gate.kind.startswith("por"):
-                    failed |= bit[gate]
-        for each in self.tree.constrained[event]:
-            down = [bool(failed & bit.get(part, 0)) for part in each.inputs]
-            if sum(down) > 1 if each.kind == "mutex" else each.kind == "seq" and down != sorted(down, reverse=True):
-                return None
-        return State(failed, spent, active, uses, phases)
+                is_pand = gate.kind.startswith("pand")
+                is_broken = (_is_out_of_order(down) if is_pand else ~down[0]) | (gate.kind.endswith("<") & (fresh > 1))
+                after.spent[row] |= is_struck & is_broken
+                failed[row] |= is_struck & ~is_broken & (down.all(axis=0) | (not is_pand))
+        is_forbidden = np.zeros(after.size, dtype=bool)
+        for each in (each for each in self.tree.constrained[event] if each.kind in ("mutex", "seq")):
+            down = failed[self._rows(each.inputs)]
+            is_forbidden |= down.sum(axis=0) > 1 if each.kind == "mutex" else _is_out_of_order(down)
+        allowed = np.flatnonzero(~is_forbidden)
+        return (columns[allowed], after.only(allowed)) if is_forbidden.any() else (columns, after)
 
-    def _activated(self, state: State, root: Element | None) -> int:
+    def _switch(self, states: States, live: Array, gate: Element, mask: Array) -> None:
+        """A spare gate takes its next free input, or fails."""
+        uses, chosen = states.uses[self.spares[gate]], np.zeros(states.size, dtype=int)
+        for place, each in reversed(list(enumerate(gate.inputs))):
+            is_free = ~states.failed[self.row[each]] & (uses < place)
+            for other, its_place in self._claims[each]:
+                is_running = live[self.row[other]] & ~states.failed[self.row[other]]
+                is_free &= ~(is_running & (states.uses[self.spares[other]] == its_place))
+            chosen[is_free] = place
+        states.failed[self.row[gate]] |= mask & (chosen == 0)
+        uses[mask] = chosen[mask]
+        if gate in self.tree.module:
+            mask = mask & states.active[self.row.get(self.tree.module[gate], _OUTSIDE)]
+        for place in set(chosen[mask].tolist()) - {0}:
+            self._activate(states, gate.inputs[place], mask & (chosen == place))
+
+    def _activate(self, states: States, root: Element | None, mask: Array) -> None:
         """A module's own spare gates activate what they use. None is the top module."""
-        active, pending = state.active, [root]
+        pending = [(root, mask)]
         while pending:
-            root = pending.pop()
-            active |= self.bit[root] if root else 0
-            inner = (
-                spare.inputs[state.uses[k]]
-                for spare, k in self.spares.items()
-                if self.tree.module.get(spare) is root and not state.failed & self.bit[spare]
-            )
-            pending += [each for each in inner if not active & self.bit[each]]
-        return active
+            root, mask = pending.pop()
+            if root is not None:
+                states.active[self.row[root]] |= mask
+            for spare in (each for each in self.spares if self.tree.module.get(each) is root):
+                is_running, uses = mask & ~states.failed[self.row[spare]], states.uses[self.spares[spare]]
+                for place in set(uses[is_running].tolist()):
+                    inner = is_running & (uses == place) & ~states.active[self.row[spare.inputs[place]]]
+                    pending += [(spare.inputs[place], inner)] if inner.any() else []
 
-    def _relevant_after(self, settled: int) -> tuple[int, int]:
-        """What can still fail and matter; and that, with the settled elements that it looks at."""
-        bit = self.bit
-        live = closure([self.top], lambda each: () if settled & bit[each] else self._influences[each])
-        seen = sum({bit.get(self.tree.module.get(each, each), 0) for each in live} | {bit[each] for each in live})
-        alive = seen & ~settled & sum(bit[each] for each in live)
-        return alive, seen | alive << len(bit)
+    def _reached(self, states: States) -> Array:
+        """What can still fail and matter, with the settled elements that it looks at."""
+        is_open, reached, count = ~(states.failed | states.spent), np.zeros_like(states.failed), -1
+        reached[self.row[self.top]] = True
+        while count < (count := np.count_nonzero(reached)):
+            for row, influences in self._influences:
+                if influences:
+                    reached[influences] |= reached[row] & is_open[row]
+        return reached
+
+    def _rows(self, elements: Iterable[Element]) -> list[int]:
+        return [self.row.get(each, _OUTSIDE) for each in elements]
+
+
+def _is_out_of_order(down: Array) -> Array:
+    return (down[1:] & ~down[:-1]).any(axis=0)

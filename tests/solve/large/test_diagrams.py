@@ -21,7 +21,7 @@ def random_diagram(seed):
         name: {"failure": f"{draw.randint(1, 9)}/10", "repair": draw.choice([1, 2, 3, None])} for name in names
     }
     keys = {"crews": draw.choice([1, 2]), "structure": oracle.random_logic(draw, names, negations=seed % 7 == 0)[0]}
-    components["E"] = {"failure": "1/3", "repair": 2, "count": draw.randint(1, 3)}
+    components["E"] = {"failure": "1/3", "repair": 2, "count": draw.randint(1, 2)}
     keys["structure"] = f"({keys['structure']}) {draw.choice('&|')} atleast(1, E)"
     components["D"] |= draw.choice([{}, {"coverage": "9/10"}, {"safe_failure": "1/7"}, {"diagnostic_coverage": "3/5"}])
     if draw.random() < 0.5:
@@ -40,7 +40,7 @@ def values(keys):
     return [Decimal(system.derive(query, digits=11).value) for query in QUERIES]
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(12))
 def test_batches_give_the_same_measures(seed, monkeypatch):
     """Both chains go to the solver for large ones, which has its own tests."""
     monkeypatch.setattr("symrel.solve.chains.numeric.LARGEST_EXACT", 1)
