@@ -36,22 +36,23 @@ def integral(function: Function, lower: Scalar, upper: Scalar, work: Work, break
 def endless_sum(term: Callable[[int], Scalar], work: Work) -> Scalar:
     """term(0) + term(1) + ..., directly if the terms fall fast, and else by extrapolation."""
     sizes: list[Scalar] = []
-    partial = mp.zero
+    partial = largest = mp.zero
     for count in range(_MOST_TERMS):
         value = inexact(finite(term(count)))
         partial += value
         sizes.append(abs(value))
+        largest = max(largest, sizes[-1])
         if count % _QUIET_TERMS or count < 3 * _QUIET_TERMS:
             continue
-        earlier, latest = max(sizes[-2 * _QUIET_TERMS : -_QUIET_TERMS]), max(sizes[-_QUIET_TERMS:])
-        if latest <= earlier and latest * count <= tolerance() * max(sizes):
+        latest = max(sizes[-_QUIET_TERMS:])
+        if latest * count <= tolerance() * largest and latest <= max(sizes[-2 * _QUIET_TERMS : -_QUIET_TERMS]):
             work.has_guessed |= not latest
             return partial
     if not max(sizes[-100:]) < max(sizes[-200:-100]):
         raise CannotEvaluateError("the terms of a sum do not fall")
     work.has_guessed = True
     try:
-        return mp.nsum(lambda k: inexact(term(int(k))), [0, mp.inf], tol=tolerance() * max(sizes), strict=True)
+        return mp.nsum(lambda k: inexact(term(int(k))), [0, mp.inf], tol=tolerance() * largest, strict=True)
     except (mp.NoConvergence, ZeroDivisionError):
         raise CannotEvaluateError("a sum does not settle") from None
 

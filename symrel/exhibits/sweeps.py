@@ -10,7 +10,7 @@ from fractions import Fraction
 
 from symrel.algebra.forms.form import Form
 from symrel.algebra.polynomials.generators import Kind, Symbol
-from symrel.errors import InputError, LimitError, UndefinedError
+from symrel.errors import InputError, LimitError, SymrelError, UndefinedError
 from symrel.exhibits.figures import Curves, Points
 from symrel.formula.meaning.expression import expressed
 from symrel.formula.meaning.scope import Scope
@@ -86,7 +86,8 @@ def _curve(workspace: Workspace, sweep: Sweep, query: Query, places: list[float]
     else:
         fewer = places[::4]
         with contextlib.suppress(LimitError, UndefinedError):
-            points = points_of(_closed_form(workspace, sweep, query.formula), Symbol(sweep.variable), places)
+            if not _is_large(workspace, sweep, query, fewer[-1]):
+                points = points_of(_closed_form(workspace, sweep, query.formula), Symbol(sweep.variable), places)
     if not points:  # with no closed form, the model is solved at each of fewer points
         found = ((x, _digits(workspace, sweep, query, Form.of(Fraction(repr(x))))) for x in fewer)
         points = tuple((x, float(y)) for x, y in found if y is not None and "inf" not in y)
@@ -94,6 +95,13 @@ def _curve(workspace: Workspace, sweep: Sweep, query: Query, places: list[float]
     if not points:
         raise InputError(f"{query.text} has no value that can be plotted in this range")
     return points
+
+
+def _is_large(workspace: Workspace, sweep: Sweep, query: Query, place: float) -> bool:
+    """One point shows that, long before the search for a closed form would give up."""
+    with contextlib.suppress(SymrelError):  # the closed form may do better, or has the better message
+        _digits(workspace, sweep, query, Form.of(Fraction(repr(place))))
+    return workspace.is_large(query.formula)
 
 
 def _closed_form(workspace: Workspace, sweep: Sweep, formula: Node) -> Form:

@@ -45,6 +45,15 @@ class Workspace:
         """Those of the study at given sizes; see `sizes.instances`."""
         self.numbers: dict[Node, Form] = {}
         """Certified numbers by what they stand for, so that each is equal to itself."""
+        self._large: set[tuple[str, str]] = set()
+
+    def note_large(self, model: str, measure: Measure) -> None:
+        self._large.add((model, measure.name))
+
+    def is_large(self, *formulas: Node) -> bool:
+        """Whether they ask for a measure whose chain has proved to be large, at the values that it was solved for."""
+        asked = (self.study.measures[use.name] for use in self.study.uses(*formulas) if use.name in self.study.measures)
+        return any((model, measure.name) in self._large for model, measure in asked)
 
     def solver(self, name: str, scope: Scope) -> Solver:
         """Values go into the model before it is solved, so no formula has to survive them."""
@@ -193,6 +202,8 @@ class StudyEvaluator(Evaluator):
             named = self._named_number(result.value, model, measure, subject, time, scope)
             result = replace(result, value=named, method=method)
         self.note(result.method)
+        if result.is_large:
+            self.workspace.note_large(model, measure)
         if any(atom.kind in (Kind.INTEGRAL, Kind.SUM) for form in forms_in(result.value) for atom in form.atoms):
             self.note("no closed form is known, so an exact integral or sum is left, which evaluates to any precision")
         if all(use.result is not result for use in self.uses):

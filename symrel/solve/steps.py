@@ -36,11 +36,13 @@ class Result:
     value: Value
     method: str
     steps: tuple[Step | Stage, ...] = ()
+    is_large: bool = False
+    """Whether its chain took floating point. With symbols in it, that chain has no closed form of any use."""
 
 
-def reached(stage: Stage, method: str) -> Result:
+def reached(stage: Stage, method: str, is_large: bool = False) -> Result:
     assert stage.value is not None
-    return Result(stage.value, method, (stage,))
+    return Result(stage.value, method, (stage,), is_large)
 
 
 @dataclass(frozen=True, eq=False)

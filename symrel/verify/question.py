@@ -66,6 +66,11 @@ class Question:
     def statement(self) -> Statement:
         return Statement((self.left, self.right), relations=(self.relation,))
 
+    @property
+    def is_large(self) -> bool:
+        """Whether it has symbols, and a point has shown that its closed form would be of no use."""
+        return bool(self.symbols) and self.workspace.is_large(self.left, self.right)
+
     def sides(self) -> Sides:
         evaluator, small = StudyEvaluator(self.workspace), self.small if self.relation == "~" else {}
         leading = {}

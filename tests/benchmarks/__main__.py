@@ -14,11 +14,12 @@ from pathlib import Path
 
 from tests.benchmarks import contestants as by
 from tests.benchmarks import families as family
-from tests.benchmarks.running import command, timed
+from tests.benchmarks.running import Run, command, timed
 from tests.conftest import PUMPS, ROOT
 
 PEER_SECONDS = 20
 OWN_SECONDS = 120
+RATES = ("4", "3", "2")
 CHAINS = [  # the work, the model, the measure, how symrel answers, and the target in units of S
     ("priority-3", family.priority(3), "mttf", by.as_sympy, None),
     ("pools-4", family.pools(4), "mttf", by.as_sympy, 1 / 100),
@@ -31,19 +32,28 @@ CHAINS = [  # the work, the model, the measure, how symrel answers, and the targ
     ("12 in standby", family.standby(12), "mttf", by.as_sympy, None),
     ("7 cold spares", family.cold_spares(7), "reliability", by.as_sympy, None),
     ("PRISM tandem-5", family.tandem(5), "mttf", by.as_sympy, None),
-    ("PRISM tandem-30, numbers", family.tandem(30, ("4", "3", "2")), "mttf", by.as_sympy, None),
+    ("PRISM tandem-30, numbers", family.tandem(30, RATES), "mttf", by.as_sympy, None),
     ("Birth–death, 1,000 states", family.birth_death(1000), "mttf", by.as_sympy, None),
 ]
 LONG_RUN, IN_TIME = 'S=? [ "premium" ]', 'P=? [ F<=2000 !"minimum" ]'
-NUMBERS = [  # the file, its constants, the property, and the target in units of Storm's time
-    ("cluster", "N=16", LONG_RUN, 1),
-    ("cluster", "N=16", IN_TIME, 1),
-    ("cluster", "N=64", LONG_RUN, 1),
-    ("cluster", "N=64", IN_TIME, 1),
-    ("polling.10", "", "S=? [ s1=1 & !(s=1 & a=1) ]", 2),
-    ("tandem", "c=127", 'R{"customers"}=? [ S ]', 2),
-    ("cluster", "N=128", LONG_RUN, 1),
+POLLED, CUSTOMERS = "S=? [ s1=1 & !(s=1 & a=1) ]", 'R{"customers"}=? [ S ]'
+ERLANGEN = "prism-benchmarks/erlangen/erlangen"
+NUMBERS = [  # the file, its constants, the property, the target in units of Storm's time, and that in MB
+    ("qvbs/cluster", "N=16", LONG_RUN, 1, 2048),
+    ("qvbs/cluster", "N=16", IN_TIME, 1, 2048),
+    ("qvbs/cluster", "N=64", LONG_RUN, 1, 2048),
+    ("qvbs/cluster", "N=64", IN_TIME, 1, 2048),
+    ("qvbs/cluster", "N=128", LONG_RUN, 1, 8192),
+    ("qvbs/polling.10", "", POLLED, 2, None),
+    ("qvbs/polling.10", "", 'R{"served"}=? [ C<=16 ]', 2, None),
+    ("qvbs/tandem", "c=127", CUSTOMERS, 2, None),
+    ("qvbs/tandem", "c=255", "P=? [ F<=0.2 sc=c ]", 2, None),
+    (ERLANGEN, "size1=10,size2=4", 'R{"thru_high"}=? [ S ]', 2, None),
+    (ERLANGEN, "size1=40,size2=10", 'P=? [ F=1 "avail" ]', 2, None),
 ]
+CLUSTER_128 = (0.9979378910, 0.9979378912)
+"""The enclosure that the QVBS publishes."""
+SLOW_TREE, TREE_TARGET = 0.3, 0.7
 FIRST_STUDIES = ("classics", "iec61508", "oliveira", "pereguda", "vambol", "vencel", "yun")
 differences = []
 
@@ -123,6 +133,16 @@ def large(unit):
         ("8 × 8 grid: reliability polynomial", grid),
     ):
         row(work, seconds(run), figure(run.megabytes), against(run, unit.seconds))
+    head("Whole process", "symrel, s", "MB", "Target, s", "Value")
+    for work, model, query, allowed in (
+        ("Tested channels with one crew, 6,561 states", family.tested(8), "pfd_avg", OWN_SECONDS),
+        *(
+            (f"Static tree {k + 1} of 100 events", family.static_tree(100, k), "mttf", unit.seconds / 4)
+            for k in range(3)
+        ),
+    ):
+        run = timed(by.value_for, model, query, limit=OWN_SECONDS)
+        row(f"{work}: {query}", seconds(run), figure(run.megabytes), against(run, allowed), run.answer)
 
 
 def scale():
@@ -139,14 +159,23 @@ def scale():
         for size in (usual, 10 * usual):
             run = timed(*run_at(size), limit=OWN_SECONDS)
             row(work, f"{size:,}", seconds(run), figure(run.megabytes), f"{run.answer or 0:,}")
+    head("Whole process", "States", "symrel, s", "MB")
+    for work, query, sizes in (
+        ("PRISM tandem", "unavailability", {19_881: family.tandem(140, RATES), 199_809: family.tandem(446, RATES)}),
+        ("Diagram with two crews", "unavailability", {2**14: family.crewed(14), 2**17: family.crewed(17)}),
+        ("Diagram with two crews", "unavailability(100)", {2**14: family.crewed(14), 2**17: family.crewed(17)}),
+        ("Tested channels with one crew", "pfd_avg", {3**7: family.tested(7), 3**9: family.tested(9)}),
+    ):
+        for states, model in sizes.items():
+            run = timed(by.value_for, model, query, limit=OWN_SECONDS)
+            row(f"{work}: {query}", f"{states:,}", seconds(run), figure(run.megabytes))
 
 
 def commands(unit):
-    """Without memory: a child's peak starts at its parent's, which is more than a short command needs."""
-    head("Whole process", "Time, s", "Target, s")
+    head("Whole process", "Time, s", "MB", "Target, s")
     symrel = Path(sys.executable).with_name("symrel")
     base = timed(command, sys.executable, "-c", "import sympy", limit=OWN_SECONDS)
-    row('`python -c "import sympy"`', seconds(base), "–")
+    row('`python -c "import sympy"`', seconds(base), figure(base.megabytes), "–")
     with tempfile.TemporaryDirectory() as folder:
         (pumps := Path(folder, "pumps.toml")).write_text(PUMPS)
         for words, allowed in (
@@ -154,19 +183,21 @@ def commands(unit):
             (["derive", pumps], 2 * base.seconds),
             (["check", ROOT / "derivations/vencel.toml"], unit.seconds / 4),
             (["check", *(ROOT / f"derivations/{name}.toml" for name in FIRST_STUDIES)], 1.5 * unit.seconds),
+            (["check", ROOT / "tests/verify/families/families.toml"], 2 * unit.seconds),
             (["check", ROOT / "tests/solve/regenerative/laws.toml"], 2 * unit.seconds),
         ):
             run = timed(command, symrel, *words, limit=10 * OWN_SECONDS)
-            row(f"`symrel {' '.join(Path(each).name for each in words)}`", seconds(run), against(run, allowed))
+            name = " ".join(Path(each).name for each in words)
+            row(f"`symrel {name}`", seconds(run), figure(run.megabytes), against(run, allowed))
 
 
 def documents(unit):
-    head("Steps of a document", "symrel, s", "Target, s")
+    head("Steps of a document", "symrel, s", "MB", "Target, s")
     allowed = unit.seconds
     for steps in (100, 1000):
         run = timed(by.refereed, steps, limit=10 * OWN_SECONDS)
         compare(f"slips in {steps} steps", run, steps // 100)
-        row(f"{steps:,}", seconds(run), against(run, allowed))
+        row(f"{steps:,}", seconds(run), figure(run.megabytes), against(run, allowed))
         allowed = 12 * run.seconds
 
 
@@ -174,21 +205,28 @@ def trees(corpus):
     if corpus is None or not shutil.which("scram"):
         print("\nThe fault trees need --corpus, and scram.")
         return
-    head("Tree", "symrel, s", "MB", "SCRAM, s", "symrel / SCRAM")
-    ratios = []
+    head("Tree", "symrel, s", "MB", "Without start-up, s", "SCRAM, s", "MB", "symrel / SCRAM")
+    slow, without_start = [], []
     for path in sorted(Path(corpus, "openpsa", "aralia").glob("*.xml")):
-        ours, peer = (
-            timed(by.top_probability, path, limit=OWN_SECONDS),
-            timed(by.scram, path, OWN_SECONDS, limit=OWN_SECONDS),
-        )
+        ours = timed(by.derived_value, path, "unreliability", limit=OWN_SECONDS)
+        peer = timed(by.scram, path, limit=OWN_SECONDS)
+        if ours.is_cut_off and peer.is_cut_off:
+            row(path.stem, seconds(ours), "–", "–", seconds(peer), "–", "–")
+            continue
         if not peer.is_cut_off:
             compare(path.stem, ours, peer.answer, digits=5)
-        if ours.is_cut_off and peer.is_cut_off:
-            row(path.stem, seconds(ours), "–", seconds(peer), "–")
-            continue
-        ratios.append(ours.seconds / peer.seconds)
-        row(path.stem, seconds(ours), figure(ours.megabytes), seconds(peer), figure(ratios[-1]))
-    row(f"Geometric mean of {len(ratios)}", "", "", "", figure(statistics.geometric_mean(ratios)))
+        inner, ratio = timed(by.top_probability, path, limit=OWN_SECONDS), ours.seconds / peer.seconds
+        slow += [ratio] * (peer.seconds > SLOW_TREE)
+        without_start.append(inner.seconds / peer.seconds)
+        cells = seconds(ours), figure(ours.megabytes), seconds(inner), seconds(peer), figure(peer.megabytes)
+        row(path.stem, *cells, figure(ratio))
+    head("Geometric mean of symrel / SCRAM", "Trees", "Ratio", "Target")
+    for about, ratios, target in (
+        (f"Whole processes, where SCRAM needs over {SLOW_TREE} s", slow, TREE_TARGET),
+        ("symrel without its start-up, and SCRAM with its own", without_start, 1),
+    ):
+        mean = statistics.geometric_mean(ratios)
+        row(about, len(ratios), figure(mean), against(Run(mean), target))
 
 
 def numbers(corpus):
@@ -196,19 +234,19 @@ def numbers(corpus):
         print("\nThe chains of numbers need --corpus.")
         return
     head("Model", "Property", "symrel, s", "MB", "Target, s", "Storm, s", "MB", "symrel's value", "Storm's value")
-    for file, constants, query, target in NUMBERS:
-        path = Path(corpus, "prism", "qvbs", f"{file}.prism")
-        ours = timed(
-            by.derived_value, path, query, *([f"--at={constants}"] if constants else []), limit=5 * OWN_SECONDS
-        )
-        peer = timed(by.storm_value, path, query, constants, limit=5 * OWN_SECONDS)
+    for file, constants, query, target, room in NUMBERS:
+        path, values = Path(corpus, "prism", f"{file}.prism"), (f"--at={x}" for x in constants.split(",") if x)
+        ours = timed(by.derived_value, path, query, *values, limit=2 * OWN_SECONDS)
+        peer = timed(by.storm_value, path, query, constants, limit=2 * OWN_SECONDS)
         if not peer.is_cut_off:
             compare(f"{file} {constants}", ours, peer.answer, digits=3)
+        if constants == "N=128" and not (ours.is_cut_off or CLUSTER_128[0] <= ours.answer <= CLUSTER_128[1]):
+            differences.append(f"{file} {constants}: {ours.answer} and {CLUSTER_128}")
         row(
-            f"{file} {constants}".strip(),
+            f"{path.stem} {constants}".strip(),
             f"`{query}`",
             seconds(ours),
-            figure(ours.megabytes),
+            figure(ours.megabytes) + (f" of {room:,}, {'met' if ours.megabytes <= room else 'MISSED'}" if room else ""),
             against(ours, target * peer.seconds),
             seconds(peer),
             figure(peer.megabytes),

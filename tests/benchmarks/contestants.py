@@ -2,7 +2,6 @@
 
 import json
 import re
-import subprocess
 import sys
 import tempfile
 from fractions import Fraction
@@ -110,8 +109,7 @@ def refereed(clock, steps):
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder, "paper.tex")).write_text(paper(steps // 10))
         words = [Path(sys.executable).with_name("symrel"), "audit", path, "--json"]
-        with clock:
-            found = json.loads(subprocess.run(words, capture_output=True, text=True, check=False).stdout)["steps"]
+        found = json.loads(command(clock, *words, codes=(1,)))["steps"]
     assert len(found) == steps
     return sum(each["status"] in ("suspect", "refuted") for each in found)
 
@@ -124,8 +122,18 @@ def top_probability(clock, path):
 
 def derived_value(clock, path, query, *options):
     """As a whole process."""
-    words = [sys.executable, "-m", "symrel", "derive", path, query, "--digits=10", "--json", *options]
+    words = [sys.executable, "-m", "symrel", "derive", path, query, "--digits=10", "--json", "--timeout=1000", *options]
     return float(json.loads(command(clock, *words))["results"][0]["value"])
+
+
+def value_for(clock, model, query):
+    """As a whole process, for the keys of a model or the text of a PRISM or Galileo file."""
+    with tempfile.TemporaryDirectory() as folder:
+        if isinstance(model, str):
+            (path := Path(folder, "model.sm" if model.startswith("ctmc") else "model.dft")).write_text(model)
+        else:
+            path = symrel.Study(models={"model": model}).save(Path(folder, "model.toml"))
+        return derived_value(clock, path, query)
 
 
 def storm_value(clock, path, query, constants):
@@ -134,8 +142,8 @@ def storm_value(clock, path, query, constants):
     return float(command(clock, sys.executable, "-I", script, path, query, constants).split()[-1])
 
 
-def scram(clock, path, limit):
-    report = command(clock, "scram", "--bdd", "--probability", "true", "-l", "1", path, limit=limit)
+def scram(clock, path):
+    report = command(clock, "scram", "--bdd", "--probability", "true", "-l", "1", path)
     return float(re.search(r'<sum-of-products[^>]* probability="([^"]+)"', report)[1])
 
 

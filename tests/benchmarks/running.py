@@ -5,10 +5,13 @@ import importlib
 import multiprocessing
 import os
 import resource
+import signal
 import subprocess
 import sys
+import tempfile
 import time
 from dataclasses import dataclass
+from pathlib import Path
 
 from pebble import ProcessExpired, concurrent
 
@@ -31,6 +34,9 @@ class Run:
 class Clock:
     """Work starts and stops it around the part that counts."""
 
+    def __init__(self, limit):
+        self.limit = limit
+
     def __enter__(self):
         self.start = time.perf_counter()
 
@@ -49,9 +55,21 @@ def timed(work, *arguments, limit):
     return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
 
 
-def command(clock, *words, limit=None):
-    with clock:
-        return subprocess.run(words, capture_output=True, text=True, check=True, timeout=limit).stdout
+def command(clock, *words, codes=(0,)):
+    """As a whole process. The answer is what it prints."""
+    with tempfile.NamedTemporaryFile("r") as record:
+        call = [sys.executable, "-S", Path(__file__).with_name("whole_process.py"), record.name, *words]
+        with subprocess.Popen(call, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, process_group=0) as run:
+            try:
+                output, errors = run.communicate(timeout=clock.limit)
+            except BaseException:
+                os.killpg(run.pid, signal.SIGKILL)
+                raise
+        clock.seconds, kilobytes = map(float, record.read().split())
+    clock.megabytes = kilobytes / 1024
+    if run.returncode not in codes:
+        raise LimitError(errors) if run.returncode == 3 else RuntimeError(errors)
+    return output
 
 
 def load_symrel():
@@ -65,18 +83,18 @@ def load_symrel():
 
 
 def _once(work, arguments, limit):
-    start = concurrent.process(timeout=limit + 2, context=multiprocessing.get_context("spawn"))(_measured)
+    start = concurrent.process(timeout=limit + 5, context=multiprocessing.get_context("spawn"))(_measured)
     try:
-        return start(work, arguments).result()
+        return start(work, arguments, limit).result()
     except (TimeoutError, ProcessExpired, subprocess.TimeoutExpired):
         return Run(limit, is_cut_off=True)
     except LimitError:
         return Run(limit, is_cut_off=True, is_refused=True)
 
 
-def _measured(work, arguments):
+def _measured(work, arguments, limit):
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # Storm prints warnings there
     sys.set_int_max_str_digits(0)
-    clock = Clock()
+    clock = Clock(limit)
     answer = work(clock, *arguments)
     return Run(clock.seconds, clock.megabytes, answer)

@@ -150,8 +150,9 @@ def rules_for(paper: Paper, link: Link) -> list[Rule]:
     for other in paper.before(link, _FARTHEST):
         if ("stated", other.place) not in paper.kept:
             paper.kept["stated", other.place] = list(stated(other))
+            paper.kept["laws", other.place] = list(filter(_is_law, paper.kept["stated", other.place]))
         is_near = other.formula.section == link.formula.section
-        rules += (each for each in paper.kept["stated", other.place] if is_near or _is_law(each))
+        rules += paper.kept["stated" if is_near else "laws", other.place]
         if (
             is_near
             and other.sides is not link.sides

@@ -113,7 +113,7 @@ class Numeric:
         if enclosure is None:
             return Result(Infinity(), "classification of states: the goal may never be reached")
         method = f"a certified number, from the {equations} equations of {self.moves.size:,} states with exact bounds"
-        return Result(_constant(enclosure), method)
+        return Result(_constant(enclosure), method, is_large=True)
 
     def _stepped(self, first: arb, time: Fraction, slowly: Callable[[], Form]) -> Result:
         """More digits than floating point has come from the slower method, while that is within its limits."""
@@ -129,7 +129,7 @@ class Numeric:
             return enclose(slower[0]).real if slower and slower[0] is not None else first
 
         method = f"a certified number, from uniformisation of {self.moves.size:,} states with bounded errors"
-        return Result(_constant(enclosure), method)
+        return Result(_constant(enclosure), method, is_large=True)
 
 
 def sparse_of(rows: Sequence[Row], with_loops: bool = False) -> Sparse | None:

@@ -22,7 +22,7 @@ def same_as(name: str) -> Method:
 def complement_of(name: str) -> Method:
     def method(solver: Solver, asked: Asked) -> Result:
         other = solver.measure(name, time=asked.time)
-        return steps.reached(steps.Complement(1 - finite(other.value), other), other.method)
+        return steps.reached(steps.Complement(1 - finite(other.value), other), other.method, other.is_large)
 
     return method
 
@@ -42,7 +42,7 @@ def _time_per_failure(share: str = "") -> Method:
     def method(solver: Solver, _: Asked) -> Result:
         part, frequency = solver.measure(share) if share else None, solver.measure("frequency")
         value = _quotient(finite(part.value) if part else Form.of(1), finite(frequency.value))
-        return steps.reached(steps.PerFailure(value, share, part, frequency), frequency.method)
+        return steps.reached(steps.PerFailure(value, share, part, frequency), frequency.method, frequency.is_large)
 
     return method
 

@@ -262,6 +262,5 @@ def _result(solver: Cycle | CertifiedCycle | LargeCycle, value: Form | Infinity,
         Step("Between tests, this chain is solved from each state that a test can leave.", chain=chain),
         Step(text),
     )
-    return Result(
-        value, f"{solver.METHOD}, over a test cycle of {phases} phase{'s' * (phases > 1)} and {states_of(chain)}", steps
-    )
+    method = f"{solver.METHOD}, over a test cycle of {phases} phase{'s' * (phases > 1)} and {states_of(chain)}"
+    return Result(value, method, steps, is_large=not isinstance(solver, Cycle | CertifiedCycle))

@@ -47,6 +47,8 @@ def screened(question: Question) -> Finding:
 
 def decided(question: Question, screening: Finding | None = None, depth: int = 0) -> Finding:
     """The full decision. `screening` stands if no closed form can be had."""
+    if screening is not None and screening.verdict is Verdict.REFUTED and question.is_large:
+        return screening
     try:
         if question.relation == "~" and not question.small:
             return decide_rounding(question) or _without_regime(question)

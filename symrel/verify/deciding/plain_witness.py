@@ -36,7 +36,7 @@ def with_plain_witness(question: Question, finding: Finding) -> Finding:
     is_round = all(_rounded(value) == value or value.denominator < 10 for value in point.values())
     if usual and (near := _witness_at(question, start)) and gap(near) >= _VISIBLE:
         return replace(finding, witness=near)
-    if is_round and gap(found) >= _LEGIBLE:
+    if (is_round and gap(found) >= _LEGIBLE) or question.is_large:
         return finding
     best = _climbed(question, start)
     return replace(finding, witness=best) if best and gap(best) >= min(gap(found), _LEGIBLE) else finding

@@ -50,11 +50,13 @@ def diagnosed(question: Question, finding: Finding) -> Finding:
         searches = [partial(limit_regimes, question, finding.regimes)]
     elif finding.verdict is Verdict.REFUTED and is_rounding:
         searches = [partial(other_models, suspect)]
-    elif finding.verdict is Verdict.REFUTED:
+    elif finding.verdict is Verdict.REFUTED and not question.is_large:
         searches = list({"=": _for_equation, "~": _for_approximation}.get(question.relation, _for_inequality)(suspect))
     elif finding.method == NO_REGIME:
         searches = [partial(_missing_values, suspect), partial(_with_forms, suspect, partial(_regimes, 6))]
-    searches += [partial(for_exponential_laws, question)] * (finding.verdict is Verdict.REFUTED)
+    searches += [partial(for_exponential_laws, question)] * (
+        finding.verdict is Verdict.REFUTED and not question.is_large
+    )
     remarks = [*(each for search in searches for each in _tried(search)), *finding.remarks]
     if is_rounding:
         remarks.sort(key=lambda each: each.kind == "model")

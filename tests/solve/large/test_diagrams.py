@@ -6,6 +6,7 @@ from decimal import Decimal
 import pytest
 
 import symrel
+from symrel.exhibits.sweeps import swept
 from tests import oracle
 from tests.benchmarks.families import crewed
 
@@ -65,3 +66,25 @@ def test_a_hopeless_chain_is_refused_before_it_is_explored(monkeypatch):
     monkeypatch.setattr("symrel.compiler.chains.batches.explored_in_layers", None)
     with pytest.raises(symrel.LimitError, match="more than 833,333 states"):
         symrel.System(**crewed(30)).derive("unavailability")
+
+
+def with_one_symbol(count):
+    keys = crewed(count)
+    keys["components"]["C0"]["failure"] = "x"
+    return keys
+
+
+def test_a_wrong_formula_for_a_large_model_is_refuted_with_no_closed_form(monkeypatch):
+    monkeypatch.setattr("symrel.solve.compiled.whole_chain", None)
+    found = symrel.check(symrel.System(**with_one_symbol(12)), "unavailability = x/(1 + x)")
+    assert found.verdict == "refuted" and "The witness gives the right value" in str(found)
+
+
+def test_a_large_model_is_plotted_point_by_point(monkeypatch):
+    monkeypatch.setattr("symrel.solve.compiled.whole_chain", None)
+    monkeypatch.setattr("symrel.exhibits.sweeps.POINTS", 9)
+    plot = {"show": ["m.unavailability"], "against": "x", "range": ["2e-3", "1/10"]}
+    study = symrel.Study(models={"m": with_one_symbol(11)}, plot=[plot])
+    [(_, points)] = swept(study._workspace, study._study.sweeps[0]).plot.curves
+    assert len(points) == 3
+    assert points[0][1] == float(symrel.System(**crewed(11)).derive("unavailability", digits=6).value)
