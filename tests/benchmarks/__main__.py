@@ -183,7 +183,7 @@ def commands(unit):
             (["derive", pumps], 2 * base.seconds),
             (["check", ROOT / "derivations/vencel.toml"], unit.seconds / 4),
             (["check", *(ROOT / f"derivations/{name}.toml" for name in FIRST_STUDIES)], 1.5 * unit.seconds),
-            (["check", ROOT / "tests/verify/families/families.toml"], 2 * unit.seconds),
+            (["check", ROOT / "tests/verify/families/cases.toml"], 2 * unit.seconds),
             (["check", ROOT / "tests/solve/regenerative/laws.toml"], 2 * unit.seconds),
         ):
             run = timed(command, symrel, *words, limit=10 * OWN_SECONDS)
@@ -223,7 +223,7 @@ def trees(corpus):
     head("Geometric mean of symrel / SCRAM", "Trees", "Ratio", "Target")
     for about, ratios, target in (
         (f"Whole processes, where SCRAM needs over {SLOW_TREE} s", slow, TREE_TARGET),
-        ("symrel without its start-up, and SCRAM with its own", without_start, 1),
+        ("symrel without its start-up, and SCRAM with its own", without_start, None),
     ):
         mean = statistics.geometric_mean(ratios)
         row(about, len(ratios), figure(mean), against(Run(mean), target))

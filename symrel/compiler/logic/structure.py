@@ -58,6 +58,14 @@ class Module:
         found[:2] = failed, working
         return found
 
+    def scalar(self, value: Any) -> Any:
+        """To multiply a layer's values by. NumPy would take a power series for a list of its terms."""
+        if isinstance(self.table, list):
+            return value
+        import numpy as np  # slow to load
+
+        return np.fromiter([value], dtype=object)
+
 
 class Structure:
     """The structure function over `variables`, in that order. A variable is true while its unit works."""

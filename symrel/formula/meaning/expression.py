@@ -57,6 +57,8 @@ _ROOT_OF_PI = call("sqrt", PI)
 
 def expressed(value: Value, variable: Symbol | None = None) -> Node:
     """With `variable`, polynomials are ordered by its powers, as transforms are."""
+    if isinstance(value, Form) and (constant := value.number) is not None:
+        return _Fraction(constant).node() if constant else number(0)
     return Writer({symbol.name for form in forms_in(value) for symbol in form.symbols}, variable).value(value)
 
 

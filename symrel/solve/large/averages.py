@@ -24,6 +24,8 @@ _MOST_IDLE_ROUNDS = 6
 _DROPPED = (1e-2, 1e-5, 0.0)
 """What the incomplete factors leave out, at the first try and at each later one."""
 _LARGEST_FACTORED = 50_000
+_RESTARTS, _SLOW = 3, 1e-3
+"""If GMRES leaves more than this share of the residual, closer factors pay."""
 _SHALLOW = 40
 """Where so few moves reach every state, factors fill in, and plain sweeps carry far enough."""
 _UNPIVOTED = {"diag_pivot_thresh": 0, "relax": 1, "panel_size": 1}
@@ -80,7 +82,11 @@ class Balance:
 
         with np.errstate(all="ignore"):
             operator = linalg.LinearOperator(shape, preconditioned, dtype=float)
-            found = self._roughly(linalg.gmres(operator, rewards * stays, rtol=1e-11, restart=30, maxiter=6)[0])
+            wanted = rewards * stays
+            solved = linalg.gmres(operator, wanted, rtol=1e-11, restart=30, maxiter=_RESTARTS)[0]
+            found, left = self._roughly(solved), np.linalg.norm(operator @ solved - wanted) / np.linalg.norm(wanted)
+        if left > _SLOW and self._ways:
+            self.sharpen()
         if not (np.abs(found) < 1e250).all():
             raise StalledError
         return found

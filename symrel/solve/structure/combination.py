@@ -95,7 +95,8 @@ def down_probability(structure: Structure, failed: Sequence[Any]) -> Any:
     """From each variable's probability of being false, in any kind of number."""
     known = list(failed)
     for module in structure.modules:
-        down, chances = module.values(1, 0), [(known[each], 1 - known[each]) for each in module.inputs]
+        down = module.values(1, 0)
+        chances = [(module.scalar(known[each]), module.scalar(1 - known[each])) for each in module.inputs]
         for level, nodes, low, high in module.layers():
             failing, working = chances[level]
             down[nodes] = down[low] * failing + down[high] * working  # a difference would widen balls at each level

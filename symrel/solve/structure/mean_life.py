@@ -11,8 +11,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from typing import Any, TypeVar, cast
 
-from flint import arb, ctx, fmpq
+from flint import arb, arb_series, ctx, fmpq
 
 from symrel.algebra.numerics.balls import certified, enclose
 from symrel.compiler.independent_parts import Parts, Switch
@@ -20,6 +21,7 @@ from symrel.solve.steps import Result
 from symrel.solve.structure.combination import down_probability
 
 _GUARD_BITS, _FEWEST_BITS = 56, 24
+_Time = TypeVar("_Time", arb, arb_series)
 
 
 def certified_mean_life(parts: Parts) -> Result | None:
@@ -35,9 +37,9 @@ def certified_mean_life(parts: Parts) -> Result | None:
         laws = [(enclose(each.chance).real, enclose(each.failure).real) for each in kinds]
         places = [kinds[each] for each in units]
 
-        def survival(time: arb) -> arb:
+        def survival(time: _Time) -> _Time:
             failed = [1 - chance * (-rate * time).exp() for chance, rate in laws]
-            return arb(1 - down_probability(parts.structure, [failed[place] for place in places]))
+            return cast(_Time, 1 - down_probability(parts.structure, [failed[place] for place in places]) + time * 0)
 
         return _area(survival, [laws[place][1] for place, each in zip(places, units, strict=True) if each.failure])
 
@@ -50,17 +52,21 @@ def _ends_down(parts: Parts, units: list[Switch]) -> bool:
     return bool(down_probability(parts.structure, last) == 1)
 
 
-def _area(survival: Callable[[arb], arb], rates: list[arb]) -> arb:
+def _area(survival: Callable[[Any], Any], rates: list[arb]) -> arb:
     """Under a survival function that ends with the last of these rates."""
     bits, whole = max(ctx.prec - _GUARD_BITS, _FEWEST_BITS), sum(rates, arb(0))
     step, error = _step(len(rates), bits)
-    first = (arb(2) ** (-bits // 2) / whole).mid()
+    series = survival(arb_series([0, 1]))
+    order = series.prec
+    first = ((arb.fac_ui(order) / 2**bits).root(order) / (2 * whole)).mid()
     slowest = min(rates, key=arb.mid)
     end = (bits + (len(rates) * whole / slowest).log()) / slowest
     count = math.ceil(float((end / first).log() / step))
     times = [first * (step * k).exp() for k in range(count + 1)]
-    # Before the first time, R has moved by at most the chance that any unit fails. After the last, some unit lives.
-    before = (survival(arb(0)) + arb(0, (whole * first).upper())) * step * first / step.expm1()
+    # Before the first time R is its Taylor series, and its k-th derivative is at most (2 * whole) ** k.
+    terms = [*(series[k] for k in range(order)), arb(0, ((2 * whole) ** order / arb.fac_ui(order)).upper())]
+    before = step * sum((each * first**k / (k * step).expm1() for k, each in enumerate(terms, 1)), arb(0))
+    # After the last time, the system works only if some unit does.
     after = sum(((-rate * times[-1]).exp() / rate for rate in rates), arb(0))
     rule = before + step * sum((time * survival(time) for time in times), arb(0)) + arb(0, after.upper())
     return rule / arb(1, error.upper())

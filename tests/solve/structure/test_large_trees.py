@@ -29,7 +29,10 @@ def test_a_pass_by_levels_agrees_with_the_truth_table(seed, monkeypatch):
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_a_certified_mean_life_holds_the_exact_one(seed):
+def test_a_certified_mean_life_holds_the_exact_one(seed, monkeypatch):
+    if seed % 3 == 0:
+        monkeypatch.setattr("symrel.compiler.logic.bdd._MOST_WALKED", 2)
+        monkeypatch.setattr("symrel.compiler.logic.bdd._MOST_IN_A_LIST", 2)
     draw = random.Random(seed)
     text, works = oracle.random_logic(draw, NAMES)
     rates = {name: Fraction(draw.randint(1, 9), 10 ** draw.randint(0, 12 * (seed % 2))) for name in NAMES}
