@@ -62,3 +62,21 @@ def test_a_signal_leaves_nothing_running(words, number, pumps_file):
         finally:
             if not is_gone(process.pid):
                 os.killpg(process.pid, signal.SIGKILL)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it needs a pseudo-terminal")
+@pytest.mark.parametrize("channel", [os.pipe, getattr(os, "openpty", None)], ids=["pipe", "terminal"])
+def test_a_verdict_is_printed_while_later_claims_still_run(channel, pumps_file):
+    study = pumps_file(f'[[claims]]\nsays = "mttf > 0"\n[[claims]]\nsays = "{ENDLESS} > mu"\n')
+    reader, writer = channel()
+    call = [sys.executable, "-m", "symrel", "check", study]
+    with subprocess.Popen(call, stdout=writer, stderr=writer, start_new_session=True) as process:
+        try:
+            os.close(writer)
+            printed = b""
+            while b"proved" not in printed and (more := os.read(reader, 1000)):
+                printed += more
+            assert b"proved" in printed and b"claim 2" not in printed and process.poll() is None
+        finally:
+            os.killpg(process.pid, signal.SIGKILL)
+            os.close(reader)

@@ -22,6 +22,8 @@ def rounded(constant: Form, digits: int) -> Decimal:
     for value in enclosures(constant, max(FIRST_PRECISION, 4 * digits + 32)):
         if not value.imag.contains(0):
             raise UndefinedError("the value is not a real number")
+        if value.is_zero():
+            return Decimal(0)
         if not value.is_finite() or value.real.rel_accuracy_bits() < 3 * digits:
             continue
         with working_precision(4 * digits + 160):

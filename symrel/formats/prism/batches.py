@@ -24,6 +24,7 @@ from symrel.formats.prism.expressions import Earning, Function, State, definite,
 from symrel.formats.prism.program import Command, Program
 from symrel.limits import MOST_NUMERIC_STATES
 from symrel.model.chain import Transition
+from symrel.model.property import Catalogue
 from symrel.model.sparse import Array, Arrays, LargeChain, Listed, Sparse
 
 _MOST_COMMANDS = 300
@@ -85,13 +86,15 @@ class Space:
         self.down = np.zeros(0, dtype=np.int64)
         self._forms = list(map(Form.of, moves.rates))
 
-    def chain(self, down: list[int]) -> LargeChain:
+    def chain(self, down: list[int], catalogue: Catalogue, starts: int) -> LargeChain:
         self.down, size = np.array(down, dtype=np.int64), self.moves.size
         return LargeChain(
             cast(Any, Listed(len(self.proper.codes), self.transition, size)),
             self.name(0),
             cast(Any, Listed(len(down), self.down_name, size)),
             names=cast(Any, Listed(size, self.name, size)),
+            catalogue=catalogue,
+            starts=starts,
             arrays=self.arrays,
         )
 

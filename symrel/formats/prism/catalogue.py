@@ -34,8 +34,8 @@ def read_prism(path: Path, options: Options) -> Imported:
     down = sorted(catalogue.states_with(f'"{label}"' if f'"{label}"' in labels else label) if label else ())
     if label and not down:
         warn(f"no state that can be reached meets {label}, which is to say when the system is down")
-    chain = _chain(catalogue, down) if catalogue.space is None else catalogue.space.chain(down)
-    chain = replace(chain, catalogue=catalogue, starts=len(program.starts))
+    space = catalogue.space
+    chain = _chain(catalogue, down) if space is None else space.chain(down, catalogue, len(program.starts))
     return Imported(chain, tuple(program.parameters.values()))
 
 
@@ -48,7 +48,15 @@ def _chain(catalogue: PrismCatalogue, down: list[int]) -> Chain:
         if to != at
     )
     marked = tuple(names[each] for each in down)
-    return Chain(tuple(moves), names[0], marked, names=tuple(names), is_discrete=catalogue.is_discrete)
+    return Chain(
+        tuple(moves),
+        names[0],
+        marked,
+        names=tuple(names),
+        catalogue=catalogue,
+        starts=len(catalogue.program.starts),
+        is_discrete=catalogue.is_discrete,
+    )
 
 
 class PrismCatalogue:

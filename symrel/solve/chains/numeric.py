@@ -113,7 +113,7 @@ class Numeric:
         if enclosure is None:
             return Result(Infinity(), "classification of states: the goal may never be reached")
         method = f"a certified number, from the {equations} equations of {self.moves.size:,} states with exact bounds"
-        return Result(_constant(enclosure), method, is_large=True)
+        return Result(constant_of(enclosure), method, is_large=True)
 
     def _stepped(self, first: arb, time: Fraction, slowly: Callable[[], Form]) -> Result:
         """More digits than floating point has come from the slower method, while that is within its limits."""
@@ -129,7 +129,7 @@ class Numeric:
             return enclose(slower[0]).real if slower and slower[0] is not None else first
 
         method = f"a certified number, from uniformisation of {self.moves.size:,} states with bounded errors"
-        return Result(_constant(enclosure), method, is_large=True)
+        return Result(constant_of(enclosure), method, is_large=True)
 
 
 def sparse_of(rows: Sequence[Row], with_loops: bool = False) -> Sparse | None:
@@ -158,7 +158,7 @@ def numbers(values: Sequence[Any]) -> Rewards | None:
     return [distinct[id(each)] for each in values]
 
 
-def _constant(enclosure: Callable[[], arb]) -> Form:
+def constant_of(enclosure: Callable[[], arb]) -> Form:
     """A value that is known exactly, such as the 0 of a goal out of reach, is no mere ball."""
     with working_precision(FIRST_PRECISION):
         first = enclosure()

@@ -38,7 +38,7 @@ from symrel.solve.large.questions import mask, stopped, totals
 
 _BITS, _NEGLIGIBLE_BITS = 768, 420
 _COMBINED, _MOST_IDLE_CYCLES = 24, 16
-_ROUGHEST = Fraction(1, 1000)
+_ROUGHEST, _NOTHING = Fraction(1, 1000), Fraction(1, 2**300)
 
 
 @dataclass(frozen=True)
@@ -122,10 +122,10 @@ def gain(earned: Values, cycle: Callable[[Values], Values], starts: Array, work:
         is_idle = len(widths) > _MOST_IDLE_CYCLES and 2 * widths[-1] > widths[-_MOST_IDLE_CYCLES]
         if is_idle or high - low <= 4 * latest.error * low + 8 * latest.slack:
             break
-    if high - low > _ROUGHEST * low:
+    if high - low > _ROUGHEST * low + _NOTHING:
         raise UndecidedError(
             f"after {len(widths)} cycles of tests, the long run of this chain of {len(earned.floats):,} states"
-            " still depends on where it starts, or is too near 0",
+            " still depends on where it starts",
             "Ask for the measure at a time. symrel simulate can estimate it.",
         )
     with working_precision(_BITS):

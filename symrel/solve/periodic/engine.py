@@ -18,8 +18,9 @@ from symrel.compiler.chains.phases import Outage, Phased, tests_of
 from symrel.compiler.independent_parts import Cluster
 from symrel.errors import InputError, LimitError, UndecidedError, UndefinedError
 from symrel.formula.meaning.values import finite
-from symrel.limits import LARGEST_DENSE, MOST_EXPONENTIALS, MOST_STATES
+from symrel.limits import LARGEST_DENSE, LARGEST_EXACT, MOST_EXPONENTIALS, MOST_STATES
 from symrel.model.diagram import Diagram
+from symrel.model.quantities import quantities
 from symrel.solve.aperiodic.engine import Aperiodic
 from symrel.solve.aperiodic.survival import Survival
 from symrel.solve.budget import Budget
@@ -65,9 +66,8 @@ class Periodic:
     def _average_of_parts(self, signal: Signal) -> Result:
         if not self.compiled.is_numeric:
             return self._parts.average(signal)
-        if self._parts.exponentials <= (
-            LARGEST_DENSE if any(map(_swells, self._courses_of_parts)) else MOST_EXPONENTIALS
-        ):
+        most = LARGEST_DENSE if any(map(_swells, self._courses_of_parts)) else MOST_EXPONENTIALS
+        if self._parts.exponentials <= most:
             with contextlib.suppress(LimitError):
                 return self._parts.average(signal)
         return self._parts.average(signal, is_certified=True)
@@ -220,6 +220,9 @@ class Periodic:
         if not self.compiled.is_numeric or (time is not None and time.symbols):
             return cycle
         if course.size > LARGEST_DENSE:
+            forms = [time or Form.of(0), *(form for form, _ in quantities(self.compiled.model))]
+            if _has_cheap_formula(course) or any(form.number is None for form in set(forms)):
+                return cycle
             from symrel.solve.periodic.large_cycle import LargeCycle  # SciPy is slow to load
 
             return LargeCycle(course)
@@ -240,8 +243,17 @@ def _is_hard(course: Course) -> bool:
 
 def _swells(course: Course, starts: int = 1) -> bool:
     """Whether repairs run on through tests, so that a cycle starts in more states than that."""
-    has_repair = any(target < source for source, row in enumerate(course.phased.chain.rates) for target in row)
-    return has_repair and len(course.outline) > starts
+    return _has_repair(course) and len(course.outline) > starts
+
+
+def _has_cheap_formula(course: Course) -> bool:
+    """Though it is large: it only wears out, along few ways, and the tests leave it few states."""
+    is_narrow = course.size <= LARGEST_EXACT and sum(map(len, course.phased.chain.rates)) <= 4 * course.size
+    return is_narrow and not _has_repair(course) and len(course.outline) <= 2
+
+
+def _has_repair(course: Course) -> bool:
+    return any(target < source for source, row in enumerate(course.phased.chain.rates) for target in row)
 
 
 def _failures_at_tests(course: Course) -> list[Row]:

@@ -11,13 +11,13 @@ from flint import arb
 
 from symrel.algebra.forms.form import Form
 from symrel.algebra.forms.infinity import Extended
-from symrel.algebra.numerics.balls import certified, enclose
+from symrel.algebra.numerics.balls import enclose
 from symrel.algebra.polynomials.ratio import ONE
 from symrel.compiler.chains.markov import Row, indicator
 from symrel.errors import UndecidedError
-from symrel.limits import LARGEST_DENSE, MOST_FLOATING_STEPS
+from symrel.limits import MOST_FLOATING_STEPS
 from symrel.model.sparse import Rewards
-from symrel.solve.chains.numeric import by_state, sparse_of
+from symrel.solve.chains.numeric import by_state, constant_of, sparse_of
 from symrel.solve.large.cycles import Flow, Jump, Values, gain, with_restart
 from symrel.solve.large.floating import REAL, too_long
 from symrel.solve.large.questions import mask
@@ -47,7 +47,7 @@ class LargeCycle:
             values = self._before(values, phase)
             for _ in range(count):
                 values = self._before(values)
-            return self._from_start(values) if values.floats.any() else Form.of(0)
+            return self._from_start(values) if reward else Form.of(0)
 
         return [_by_complement(value, [rows[phase]], self.size) for rows in rewards]
 
@@ -109,7 +109,7 @@ class LargeCycle:
 
     def _from_start(self, values: Values) -> Form:
         initial = self.course.initial.items()
-        return certified(lambda: sum((values.between([k]) * enclose(Form.of(p)).real for k, p in initial), arb(0)))
+        return constant_of(lambda: sum((values.between([k]) * enclose(Form.of(p)).real for k, p in initial), arb(0)))
 
     def _by_state(self, reward: Row) -> Rewards:
         return _rational(by_state(reward, self.size))
@@ -123,10 +123,9 @@ def _by_complement(value: Callable[..., Form], rows: Sequence[Row], size: int) -
 
 
 def _constant(value: arb) -> Form:
-    return certified(lambda: value)
+    return constant_of(lambda: value)
 
 
 def _rational(found: _Found | None) -> _Found:
-    if found is None:
-        raise UndecidedError(f"a tested model of more than {LARGEST_DENSE} states needs rational rates and times")
+    assert found is not None, "only a model of rational numbers comes here"
     return found

@@ -61,3 +61,26 @@ def test_a_long_run_that_depends_on_the_start_gets_no_number(monkeypatch):
     system = symrel.System(transitions=moves, initial="new", down=["lost", "down"], tests=[test])
     with pytest.raises(symrel.LimitError, match="still depends on where it starts"):
         system.derive("pfd_avg")
+
+
+def wearing_chain(stages, back=()):
+    moves = [[k, k + 1, "1/4"] for k in range(stages)]
+    return symrel.System(transitions=[*moves, *back], initial=0, down=[stages - 1, stages], proof_test=20)
+
+
+@pytest.mark.parametrize("query", ["pfd_avg", "pfh", "mttf", "unreliability(50)", "unavailability(0)"])
+def test_a_chain_that_is_written_out(query, monkeypatch):
+    dense = wearing_chain(14, [[14, 3, 1], [5, 1, 1]]).derive(query, digits=11)
+    monkeypatch.setattr("symrel.solve.periodic.engine.LARGEST_DENSE", 1)
+    sparse = wearing_chain(14, [[14, 3, 1], [5, 1, 1]]).derive(query, digits=11)
+    assert sparse.value == dense.value and "bounded errors" in sparse.method
+
+
+def test_a_large_chain_that_only_wears_out_keeps_its_formula():
+    assert "Laplace" in wearing_chain(260).derive("unavailability(1010)").method
+
+
+def test_a_chance_that_is_too_small_to_resolve_is_not_called_zero():
+    system = wearing_chain(400, [[400, 3, 1]])
+    assert symrel.check(system, "unavailability(10) = 0").verdict != "proved"
+    assert symrel.check(system, "availability > 0.999").verdict == "proved"
