@@ -13,6 +13,7 @@ from collections import deque
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import accumulate
 
 import numpy as np
 from flint import arb
@@ -34,9 +35,9 @@ from symrel.solve.large.floating import (
     too_long,
     uniformised,
 )
-from symrel.solve.large.questions import mask, stopped, totals
+from symrel.solve.large.questions import leading_to, mask, stopped, totals
 
-_BITS, _NEGLIGIBLE_BITS = 768, 420
+_BITS, _NEGLIGIBLE_BITS, _DEVIATIONS = 768, 420, 25
 _COMBINED, _MOST_IDLE_CYCLES = 24, 16
 _ROUGHEST, _NOTHING = Fraction(1, 1000), Fraction(1, 2**300)
 
@@ -46,15 +47,31 @@ class Values:
     """One for each state, none negative. Each is off by so many roundings at most, and then by the slack."""
 
     floats: Array
+    is_positive: Array
+    """Elsewhere a value is exactly 0. A float of 0 does not show that."""
     roundings: int = 2
     slack: Fraction = Fraction(0)
 
     @staticmethod
     def of(rewards: Rewards) -> Values:
-        return Values(reals(rewards))
+        return Values(reals(rewards), np.array(list(map(bool, rewards))))
+
+    @staticmethod
+    def indicator(is_inside: Array) -> Values:
+        return Values(is_inside.astype(REAL), is_inside)
+
+    def taken_from(self, states: Array) -> Values:
+        """Each state gets the value of the one that is listed for it."""
+        return replace(self, floats=self.floats[states], is_positive=self.is_positive[states])
+
+    def only(self, is_kept: Array) -> Values:
+        return replace(self, floats=self.floats * is_kept, is_positive=self.is_positive & is_kept)
 
     def __add__(self, other: Values) -> Values:
-        return Values(self.floats + other.floats, max(self.roundings, other.roundings) + 1, self.slack + other.slack)
+        roundings = max(self.roundings, other.roundings) + 1
+        return Values(
+            self.floats + other.floats, self.is_positive | other.is_positive, roundings, self.slack + other.slack
+        )
 
     @property
     def error(self) -> Fraction:
@@ -63,6 +80,8 @@ class Values:
 
     def between(self, states: Sequence[int] | Array) -> arb:
         """A ball that holds the values of all these states."""
+        if not self.is_positive[states].any():
+            return arb(0)
         with working_precision(_BITS):
             ends = [ball(as_fraction(each)) for each in (self.floats[states].min(), self.floats[states].max())]
             return ends[0].union(ends[1]) * arb(1, ball(self.error).upper()) + arb(0, ball(2 * self.slack).upper())
@@ -72,16 +91,19 @@ class Jump:
     """The moves' rates are chances here, and those of a state add up to 1."""
 
     def __init__(self, moves: Sparse) -> None:
-        self._matrix = matrix_of(moves)
+        self.moves, self._matrix = moves, matrix_of(moves)
 
     def before(self, values: Values) -> Values:
-        return Values(self._matrix @ values.floats, values.roundings + roundings_of(self._matrix), values.slack + TINY)
+        is_positive = mask(self.moves.size, self.moves.sources[values.is_positive[self.moves.targets]])
+        roundings = values.roundings + roundings_of(self._matrix)
+        return Values(self._matrix @ values.floats, is_positive, roundings, values.slack + TINY)
 
 
 class Flow:
     """A chain that runs for a time."""
 
     def __init__(self, moves: Sparse, length: Fraction) -> None:
+        self.moves = moves
         self._matrix, self._rate = uniformised(moves, totals(moves, np.ones(len(moves.codes), dtype=bool)), length)
         mean = self._rate * length
         self.work = (math.ceil(mean) + 100) * (self._matrix.nnz + LEAST_WORK)
@@ -94,7 +116,7 @@ class Flow:
         return self._mixed(values, self._chances, self._outside)
 
     def earned(self, rewards: Rewards) -> Values:
-        per_step = Values(reals(rewards, lambda each: each / self._rate))
+        per_step = replace(Values.of(rewards), floats=reals(rewards, lambda each: each / self._rate))
         return self._mixed(per_step, self._tails, 3 * len(self._tails) * self._outside)
 
     def _mixed(self, values: Values, weights: Array, left_out: Fraction) -> Values:
@@ -105,11 +127,14 @@ class Flow:
                 total += weight * vector
         roundings = values.roundings + len(weights) * (roundings_of(self._matrix) + 1) + 4
         largest = 2 * as_fraction(values.floats.max())
-        return Values(total, roundings, values.slack + (left_out + TINY) * largest + TINY)
+        slack = values.slack + (left_out + TINY) * largest + TINY
+        return Values(total, leading_to(self.moves, values.is_positive), roundings, slack)
 
 
 def gain(earned: Values, cycle: Callable[[Values], Values], starts: Array, work: int) -> arb:
-    """The long-run mean of what a cycle earns. `starts` are all states in which one can start."""
+    """The long-run mean of what a cycle earns. `starts` are a closed class of the states in which one starts."""
+    if not earned.is_positive[starts].any():
+        return arb(0)
     history, widths = deque([earned], _COMBINED), list[Fraction]()
     low, high = Fraction(0), exact(earned.between(starts).upper())
     while (len(widths) + 1) * work < MOST_FLOATING_STEPS:
@@ -125,7 +150,7 @@ def gain(earned: Values, cycle: Callable[[Values], Values], starts: Array, work:
     if high - low > _ROUGHEST * low + _NOTHING:
         raise UndecidedError(
             f"after {len(widths)} cycles of tests, the long run of this chain of {len(earned.floats):,} states"
-            " still depends on where it starts",
+            " has not settled",
             "Ask for the measure at a time. symrel simulate can estimate it.",
         )
     with working_precision(_BITS):
@@ -137,12 +162,8 @@ def reached_between(
 ) -> arb:
     """The chance to be in the goal at some time in that interval, with no forbidden state before."""
     ends, barred = mask(chain.size, goal), mask(chain.size, forbidden)
-    onward = Flow(stopped(chain, ends | barred), last - first).before(Values(ends.astype(REAL)))
-    return Flow(stopped(chain, barred), first).before(replace(onward, floats=onward.floats * ~barred)).between([start])
-
-
-def with_restart(values: Values, ends: Array, start: int) -> Values:
-    return replace(values, floats=np.where(ends, values.floats[start], values.floats))
+    onward = Flow(stopped(chain, ends | barred), last - first).before(Values.indicator(ends))
+    return Flow(stopped(chain, barred), first).before(onward.only(~barred)).between([start])
 
 
 def _extrapolated(history: Sequence[Values], starts: Array) -> arb:
@@ -165,15 +186,16 @@ def _extrapolated(history: Sequence[Values], starts: Array) -> arb:
 def _poisson(mean: Fraction) -> tuple[Array, Array, Fraction]:
     """The chances of k events and of more than k, and a bound on the chances that are taken as 0."""
     with working_precision(_BITS):
-        chances, negligible = [(-ball(mean)).exp()], arb(2) ** -_NEGLIGIBLE_BITS
-        while len(chances) <= mean + 1 or chances[-1] > negligible:
-            chances.append(chances[-1] * ball(mean / len(chances)))
-        kept = [each if each > negligible else arb(0) for each in chances]
-        tails = [arb(0)]
-        for each in reversed(kept[1:]):
-            tails.append(tails[-1] + each)
-        outside = exact(abs(1 - tails[-1] - kept[0]).upper())
-        return _floats(kept), _floats(tails[::-1]), outside
+        first, negligible = max(int(mean) - _DEVIATIONS * math.isqrt(int(mean)), 0), arb(2) ** -_NEGLIGIBLE_BITS
+        chances = [(first * ball(mean).log() - ball(mean) - arb(first + 1).lgamma()).exp()]
+        while first + len(chances) <= mean + 1 or chances[-1] > negligible:
+            chances.append(chances[-1] * ball(mean / (first + len(chances))))
+        whole, *tails = reversed(list(accumulate(reversed(chances), initial=arb(0))))
+        return (
+            np.concatenate([np.zeros(first, dtype=REAL), _floats(chances)]),
+            np.concatenate([_floats([whole]).repeat(first), _floats(tails)]),
+            exact(abs(1 - whole).upper()),
+        )
 
 
 def _floats(balls: Sequence[arb]) -> Array:

@@ -57,7 +57,7 @@ def earned_until(chain: Sparse, start: int, goal: Collection[int], rewards: Rewa
     """None, for infinity, if the goal may never be reached."""
     ends = mask(chain.size, goal)
     chain, kept = _from(stopped(chain, ends), start)
-    if not _leading_to(chain, ends[kept]).all():
+    if not leading_to(chain, ends[kept]).all():
         return None
     if ends[start]:
         return lambda: arb(0)
@@ -69,7 +69,7 @@ def earned_until(chain: Sparse, start: int, goal: Collection[int], rewards: Rewa
 def at_time(chain: Sparse, start: int, rewards: Rewards, time: Fraction, accumulated: bool) -> arb:
     chain, kept = _from(chain, start)
     rewards = [rewards[each] for each in kept.tolist()]
-    yields = _leading_to(chain, np.array(list(map(bool, rewards))))
+    yields = leading_to(chain, np.array(list(map(bool, rewards))))
     if not yields[0]:
         return arb(0)
     inner = _among(chain, np.flatnonzero(yields))
@@ -178,7 +178,7 @@ def _among(chain: Sparse, states: Array) -> Sparse:
     return Sparse(len(states), sources[inside], targets[inside], chain.codes[inside], chain.rates)
 
 
-def _leading_to(chain: Sparse, ends: Array) -> Array:
+def leading_to(chain: Sparse, ends: Array) -> Array:
     if not ends.any():
         return ends
     return np.isfinite(csgraph.dijkstra(_graph(chain).T, indices=np.flatnonzero(ends), min_only=True))

@@ -34,7 +34,7 @@ def reward_over(
     mean, most = rate * time, max(set(rewards))
     reach = _DEVIATIONS * math.isqrt(math.ceil(mean)) + 300
     window = range(max(int(mean) - reach, 0), int(mean) + reach)
-    if len(window) * LEAST_WORK > MOST_FLOATING_STEPS:
+    if 2 * reach * LEAST_WORK > MOST_FLOATING_STEPS:
         raise too_long(moves.size)
     firsts, ratios = _powers(
         matrix, reals(rewards, lambda each: each / most), window.stop, max(float(mean), 1e-300), error

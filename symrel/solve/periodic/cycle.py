@@ -61,15 +61,14 @@ class Course:
     @cached_property
     def outline(self) -> dict[int, Row]:
         """The states in which a cycle can start, each with those in which the next one can."""
-        return {state: dict(row) for state, row in explored(self.initial, lambda x: self.following([x])).items()}
+        return {state: dict(row) for state, row in explored(self.initial, self._successors).items()}
 
     def _entering(self, phase: int, row: Row) -> Row:
         down = self.chain(phase).down if self.phased.stops_when_down else ()
         return summed((self.size - 1 if state in down else state, chance) for state, chance in row.items())
 
-    def following(self, starts: Iterable[int]) -> Row:
-        """The states in which the next cycle can start."""
-        states = indicator(starts)
+    def _successors(self, start: int) -> Row:
+        states = indicator([start])
         for phase, jump in enumerate(self.jumps):
             states = indicator(
                 to for each in replace(self.chain(phase), initial=states).reachable() for to in jump[each]

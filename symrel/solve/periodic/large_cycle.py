@@ -10,16 +10,17 @@ import numpy as np
 from flint import arb
 
 from symrel.algebra.forms.form import Form
-from symrel.algebra.forms.infinity import Extended
+from symrel.algebra.forms.infinity import Extended, Infinity
 from symrel.algebra.numerics.balls import enclose
-from symrel.algebra.polynomials.ratio import ONE
-from symrel.compiler.chains.markov import Row, indicator
+from symrel.algebra.polynomials.ratio import ONE, Ratio
+from symrel.compiler.chains.markov import Row, indicator, summed
 from symrel.errors import UndecidedError
 from symrel.limits import MOST_FLOATING_STEPS
 from symrel.model.sparse import Rewards
 from symrel.solve.chains.numeric import by_state, constant_of, sparse_of
-from symrel.solve.large.cycles import Flow, Jump, Values, gain, with_restart
-from symrel.solve.large.floating import REAL, too_long
+from symrel.solve.large.cycle_graph import CycleGraph
+from symrel.solve.large.cycles import Flow, Jump, Values, gain
+from symrel.solve.large.floating import too_long
 from symrel.solve.large.questions import mask
 from symrel.solve.periodic.cycle import Course
 
@@ -47,32 +48,36 @@ class LargeCycle:
             values = self._before(values, phase)
             for _ in range(count):
                 values = self._before(values)
-            return self._from_start(values) if reward else Form.of(0)
+            return self._from_start(values)
 
-        return [_by_complement(value, [rows[phase]], self.size) for rows in rewards]
+        return [self._by_complement(value, [rows[phase]]) for rows in rewards]
 
     def average(self, rates: Sequence[Row], lumps: Sequence[Row] = ()) -> Form:
         def value(*rows: Row) -> Form:
-            if not any((*rows, *lumps)):
-                return Form.of(0)
-            mean = gain(self._earned(rows, lumps), self._before, np.array(self._starts), self._work)
-            return _constant(mean) / self.schedule.period
+            earned = self._earned(rows, lumps)
+            gains = (_constant(gain(earned, self._before, np.array(x), self._work)) * p for x, p in self._ends.items())
+            return Form.sum(gains) / self.schedule.period
 
-        return value(*rates) if any(lumps) else _by_complement(value, rates, self.size)
+        return value(*rates) if any(lumps) else self._by_complement(value, rates)
 
     def mean_time(self, up: Sequence[Row], down: Iterable[int]) -> Extended:
         """If each failure led back to the start, it would be the time up over the failures, in the long run."""
-        ends, [start, *others] = mask(self.size, list(down)), self.course.initial
-        if others or ends[start]:
-            raise UndecidedError("the mean time of so large a tested model needs one working state to start in")
+        is_down = mask(self.size, list(down))
+        initial = {state: chance for state, chance in self.course.initial.items() if not is_down[state]}
+        if not all(is_down[each].any() for state in initial for each in self._graph.closed_classes(state)):
+            return Infinity()
+        earned = self._earned(up), self._before(Values.indicator(is_down))
 
-        def cycle(values: Values) -> Values:
-            return self._before(with_restart(values, ends, start))
+        def from_state(start: int) -> Form:
+            restarted, starts = np.where(is_down, start, np.arange(self.size)), self._graph.starts_after(start)
 
-        starts = np.array([state for state in self._starts if not ends[state]])
-        failing = self._before(Values(ends.astype(REAL)))
-        time_up, failures = (_constant(gain(each, cycle, starts, self._work)) for each in (self._earned(up), failing))
-        return time_up / failures
+            def cycle(values: Values) -> Values:
+                return self._before(values.taken_from(restarted))
+
+            time_up, failures = (_constant(gain(each, cycle, starts[~is_down[starts]], self._work)) for each in earned)
+            return time_up / failures
+
+        return Form.sum(from_state(state) * chance for state, chance in initial.items())
 
     @cached_property
     def _legs(self) -> list[tuple[Flow, Jump]]:
@@ -86,13 +91,19 @@ class LargeCycle:
         return sum(flow.work for flow, _ in self._legs)
 
     @cached_property
-    def _starts(self) -> list[int]:
-        """The states in which a cycle can start."""
-        found, fresh = set[int](), set(self.course.initial)
-        while fresh:
-            found |= fresh
-            fresh = self.course.following(fresh).keys() - found
-        return sorted(found)
+    def _graph(self) -> CycleGraph:
+        return CycleGraph([(flow.moves, jump.moves) for flow, jump in self._legs])
+
+    @cached_property
+    def _ends(self) -> dict[tuple[int, ...], Ratio]:
+        """Each closed class of starts, with the chance to end in it."""
+        classes = {state: self._graph.closed_classes(state) for state in self.course.initial}
+        if any(len(each) > 1 for each in classes.values()):
+            raise UndecidedError(
+                f"the long run of this tested chain of {self.size:,} states depends on how its first failures fall",
+                "Ask for the measure at a time. symrel simulate can estimate it.",
+            )
+        return summed((tuple(classes[state][0].tolist()), chance) for state, chance in self.course.initial.items())
 
     def _before(self, values: Values, phases: int | None = None) -> Values:
         """From the start of a cycle, through all its phases or through the first so many."""
@@ -114,12 +125,11 @@ class LargeCycle:
     def _by_state(self, reward: Row) -> Rewards:
         return _rational(by_state(reward, self.size))
 
-
-def _by_complement(value: Callable[..., Form], rows: Sequence[Row], size: int) -> Form:
-    """A probability that is 1 in the first state is found from its complement, which keeps its relative precision."""
-    if all(0 in row and all(each == ONE for each in row.values()) for row in rows):
-        return 1 - value(*(indicator(state for state in range(size) if state not in row) for row in rows))
-    return value(*rows)
+    def _by_complement(self, value: Callable[..., Form], rows: Sequence[Row]) -> Form:
+        """A probability that is 1 at the start is found from its complement, which keeps its relative precision."""
+        if all(row.keys() & self.course.initial.keys() and set(row.values()) == {ONE} for row in rows):
+            return 1 - value(*(indicator(state for state in range(self.size) if state not in row) for row in rows))
+        return value(*rows)
 
 
 def _constant(value: arb) -> Form:

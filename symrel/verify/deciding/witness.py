@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
+from itertools import islice
 
 from symrel.algebra.forms.form import Form
 from symrel.algebra.forms.infinity import Extended, Infinity
 from symrel.algebra.numerics.balls import constant_sign, enclosures, is_certainly_nonzero, is_certainly_real
 from symrel.algebra.numerics.decimals import decimal_text
-from symrel.algebra.polynomials.generators import Symbol
+from symrel.algebra.polynomials.generators import Kind, Symbol
 from symrel.algebra.regions.region import SIGNS, Point
 from symrel.errors import InputError, SymrelError, UndefinedError
 from symrel.formula.meaning.expression import expressed, shown
@@ -107,6 +108,11 @@ def _agree(left: Extended, right: Extended) -> bool:
     """Whether two constants share their first 50 digits."""
     if isinstance(left, Infinity) or isinstance(right, Infinity) or not is_certainly_real(left):
         return False
+    certified = (Form.of(atom) for side in (left, right) for atom in side.atoms if atom.kind is Kind.CERTIFIED)
+    if any(
+        value.contains(0) and not value.is_zero() for each in certified for value in islice(enclosures(each, 256), 1)
+    ):
+        return False  # such a number may be positive, and too small for its method to show a digit of it
     size = next(enclosures(left, 256))
     scale = size.abs_lower() if size.abs_lower() > 0 else 1
     return any(gap.is_finite() and gap.abs_upper() * 10**50 <= scale for gap in enclosures(left - right, 256))

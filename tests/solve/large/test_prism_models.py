@@ -94,3 +94,8 @@ def test_a_long_fraction_is_shown_by_its_value(tmp_path):
     (path := tmp_path / "queues.sm").write_text(QUEUES.format(10))
     found = symrel.load(path, down="a = 1").derive("S=? [ a = 0 ]")
     assert str(found).splitlines()[0] == f"S=? [ a = 0 ] = {found.value}" and found.expr.is_Rational
+
+
+def test_a_time_beyond_all_reach_meets_a_limit(queues):
+    with pytest.raises(symrel.LimitError, match="so long a time"):
+        queues.derive("unavailability(1e36)")

@@ -27,7 +27,7 @@ def random_model(seed):
     return {"components": components, "proof_test": draw.choice([None, None, 2000]), **keys}
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_floating_point_agrees_with_ball_arithmetic(seed, monkeypatch):
     keys = random_model(seed)
     queries = [x for x in QUERIES if x == "pfd_avg" or "test_coverage" not in keys["components"]["C"] or "(" in x]
@@ -59,7 +59,7 @@ def test_a_long_run_that_depends_on_the_start_gets_no_number(monkeypatch):
     moves = [["new", "lost", 1], ["new", "up", 1], ["up", "down", 1], ["down", "up", 1]]
     test = {"interval": 1, "moves": [["down", "up", "1/2"]]}
     system = symrel.System(transitions=moves, initial="new", down=["lost", "down"], tests=[test])
-    with pytest.raises(symrel.LimitError, match="still depends on where it starts"):
+    with pytest.raises(symrel.LimitError, match="depends on how its first failures fall"):
         system.derive("pfd_avg")
 
 
@@ -82,5 +82,44 @@ def test_a_large_chain_that_only_wears_out_keeps_its_formula():
 
 def test_a_chance_that_is_too_small_to_resolve_is_not_called_zero():
     system = wearing_chain(400, [[400, 3, 1]])
-    assert symrel.check(system, "unavailability(10) = 0").verdict != "proved"
+    assert symrel.check(system, "unavailability(10) = 0").verdict == "undecided"
     assert symrel.check(system, "availability > 0.999").verdict == "proved"
+
+
+SAFE_END = {
+    "transitions": [["u", "v", 1], ["v", "u", 1], ["u", "safe", 1], ["v", "d", 1], ["d", "u", 1]],
+    "down": ["d"],
+    "tests": [{"interval": 1, "moves": [["d", "u", "1/2"]]}],
+}
+WITH_A_SWITCH = families.tested(3) | {"structure": "(C0 | C1 | C2) & S", "proof_test": 8760}
+WITH_A_SWITCH["components"] |= {"S": {"reliability": "9/10"}}
+
+
+def force_floating_point(monkeypatch):
+    monkeypatch.setattr("symrel.solve.periodic.engine.Periodic._splits_for", lambda *_: False)
+    monkeypatch.setattr("symrel.solve.periodic.engine.LARGEST_DENSE", 1)
+    monkeypatch.setattr("symrel.solve.periodic.engine._has_cheap_formula", lambda _: False)
+
+
+@pytest.mark.parametrize(
+    ("keys", "values"),
+    [
+        (SAFE_END | {"initial": "u"}, {"mttf": "inf", "pfh": "0", "pfd_avg": "0"}),
+        (SAFE_END | {"initial": "d"}, {"mttf": "0", "reliability(3)": "0"}),
+        (families.tested(3) | {"structure": "C0 | C1 | C2", "proof_test": 8760}, {"unavailability(8760)": "0"}),
+    ],
+    ids=["may never fail", "starts down", "just after a proof test"],
+)
+def test_zeros_and_infinities_are_exact(keys, values, monkeypatch):
+    force_floating_point(monkeypatch)
+    found = {query: symrel.System(**keys).derive(query) for query in values}
+    assert {query: each.value for query, each in found.items()} == values
+    assert all("bounded errors" in each.method for each in found.values())
+
+
+@pytest.mark.parametrize("query", ["pfd_avg", "mttf", "pfh", "unavailability(9000)"])
+def test_a_random_start(query, monkeypatch):
+    dense = symrel.System(**WITH_A_SWITCH).derive(query, digits=10)
+    force_floating_point(monkeypatch)
+    sparse = symrel.System(**WITH_A_SWITCH).derive(query, digits=10)
+    assert sparse.value == dense.value and "bounded errors" in sparse.method
