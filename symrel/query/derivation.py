@@ -36,10 +36,12 @@ from symrel.query.sizes.scope import Sizes, Values
 from symrel.query.sizes.steps import family_steps
 from symrel.query.steps import explained
 from symrel.query.vanishing_rates import discontinuities
-from symrel.query.workspace import StudyEvaluator, Workspace
+from symrel.query.workspace import StudyEvaluator, Use, Workspace
+from symrel.solve.steps import Passage
 from symrel.workings.explanation import Explanation
 
 _ANALYTIC = (*BINDING_A_VARIABLE, *TAKING_ARROWS, "laplace", "inverse_laplace")
+_LONG_FRACTION = 60
 _LARGEST_CHECKED = 20_000
 _LARGEST_AS_CODE = 300
 """Both in terms."""
@@ -261,7 +263,9 @@ def _needs_second_route(query: Query, answer: Answer) -> bool:
     """Whether it came through an integral, a sum, a limit or a root, in the formula or in solving a model."""
     study = answer.evaluator.study
     is_analytic = any(
-        use.time is not None or needs_region(use.solver.model) or use.measure.is_mean_time
+        use.time is not None
+        or needs_region(use.solver.model)
+        or (use.measure.is_mean_time and not _is_long_fraction(use))
         for use in answer.evaluator.uses
         if not (isinstance(use.solver.model, Diagram) and use.solver.model.is_static)
     )
@@ -271,6 +275,13 @@ def _needs_second_route(query: Query, answer: Answer) -> bool:
         or bool(query.small)
         or any(each.name in _ANALYTIC or INFINITY in each.children for each in study.calls(query.formula))
     )
+
+
+def _is_long_fraction(use: Use) -> bool:
+    """From elimination alone, as a long run is. To evaluate it again would cost more than solving did."""
+    value = use.result.value
+    is_eliminated = any(isinstance(each, Passage) for each in use.result.steps)
+    return is_eliminated and isinstance(value, Form) and value.size > _LONG_FRACTION
 
 
 def _crosscheck(workspace: Workspace, query: Query, scope: Scope, answer: Answer, nonzero: list[Form]) -> None:

@@ -9,6 +9,7 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cache, partial
 from itertools import islice
 
 from symrel.algebra.forms.form import Form
@@ -46,11 +47,11 @@ def spelt(workspace: Workspace, formula: Node, scope: Scope, value: Value, form:
     fraction = expressed(value, variable)
     if form == "fraction" or not isinstance(value, Form) or not value.symbols:
         return fraction
-    longest, fraction = length(fraction), reading_positive(fraction, scope.region)
-    if longest < _SHORT_ENOUGH:
+    longest, fraction = cache(partial(length, fraction)), reading_positive(fraction, scope.region)
+    if not _is_heavy(fraction) and longest() < _SHORT_ENOUGH:
         return fraction
     candidates = (reading_positive(each, scope.region) for each in _candidates(workspace, formula, scope, value))
-    for candidate in sorted((each for each in candidates if 2 * length(each) < longest), key=length):
+    for candidate in sorted((each for each in candidates if 2 * length(each) < longest()), key=length):
         if not _has_other_poles(candidate, value, scope.region):
             with contextlib.suppress(UndefinedError):
                 check_at_a_point(workspace, formula, scope, candidate, value)
@@ -67,9 +68,13 @@ def reading_positive(node: Node, region: Region) -> Node:
         except SymrelError:
             return False
 
-    if weight(node) > _LONGEST_TURNED:
+    if _is_heavy(node):
         return node
     return shortest(with_positive_factors(node, lambda part: weight(part) < 100 and is_negative(part)), node)
+
+
+def _is_heavy(node: Node) -> bool:
+    return next(islice(walk(node), _LONGEST_TURNED, None), None) is not None
 
 
 def divisors_in(node: Node, region: Region) -> list[Form]:
@@ -120,13 +125,16 @@ def _candidates(workspace: Workspace, formula: Node, scope: Scope, value: Form) 
     study = workspace.study
     if any(use.name in study.measures for use in study.uses(formula)) and study.indicators.isdisjoint(scope.bindings):
         with contextlib.suppress(SymrelError):
-            yield _as_derived(workspace, formula, scope)
+            if _is_measure(workspace, formula):
+                yield from filter(None, [_short_form(workspace, formula, scope)])
+            else:
+                yield _as_derived(workspace, formula, scope)
     yield from spellings(value, Symbol(study.laplace_name))
 
 
 def _as_derived(workspace: Workspace, node: Node, scope: Scope) -> Node:
     """The formula's own arithmetic, on the short forms of its measures."""
-    study, evaluator = workspace.study, StudyEvaluator(workspace)
+    study = workspace.study
     has_measure = any(use.name in study.measures for use in study.uses(node))
     if has_measure and isinstance(node, Name) and node.name in study.definitions:
         return _as_derived(workspace, study.definitions[node.name].formula, scope)
@@ -137,8 +145,17 @@ def _as_derived(workspace: Workspace, node: Node, scope: Scope) -> Node:
         if isinstance(node, Power):
             return replace(node, children=tuple(parts))
         return times(*parts) if isinstance(node, Product) else over(*parts)
-    value, short = finite(evaluator.value(node, scope)), None
-    if isinstance(node, Name | Call) and node.name in study.measures and INFINITY not in node.children:
-        use = evaluator.uses[-1]
-        short = worked(use.result, pen_for(workspace, use, scope.region, explains=False)).short
+    value = finite(StudyEvaluator(workspace).value(node, scope))
+    short = _short_form(workspace, node, scope) if _is_measure(workspace, node) else None
     return short if short is not None and value.size > _LONGEST_TURNED else shortest(expressed(value), short)
+
+
+def _is_measure(workspace: Workspace, node: Node) -> bool:
+    return isinstance(node, Name | Call) and node.name in workspace.study.measures and INFINITY not in node.children
+
+
+def _short_form(workspace: Workspace, measure: Node, scope: Scope) -> Node | None:
+    evaluator = StudyEvaluator(workspace)
+    evaluator.value(measure, scope)
+    use = evaluator.uses[-1]
+    return worked(use.result, pen_for(workspace, use, scope.region, explains=False)).short

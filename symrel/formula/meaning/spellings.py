@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 
 from symrel.algebra.forms.form import Form
 from symrel.algebra.polynomials.generators import Generator, Symbol
@@ -16,19 +17,41 @@ from symrel.formula.meaning.values import Value, forms_in
 from symrel.formula.tree import Call, Negative, Node, Number, Power, Product, Quotient, Sum, added, negative
 
 _LARGEST_COLLECTED, _SMALLEST_COLLECTED, _MOST_GENERATORS = 900, 5, 10
+_ALWAYS_TRIED, _PROMISING = 40, 0.7
+"""A fraction with more terms is written anew only if a rough count shrinks to this share."""
 
 
 def spellings(form: Form, variable: Symbol) -> Iterator[Node]:
     """As a complement, collected by its symbols, and in partial fractions of the variable."""
     if form.size > _LARGEST_COLLECTED:
         return
-    yield one_minus(expressed(1 - form, variable))
-    if 2 < len(form.generators) <= _MOST_GENERATORS:
+    is_tried = form.size <= _ALWAYS_TRIED or form.ratio is None
+    if is_tried or _letters((1 - form).held) < _PROMISING * _letters(form.held):
+        yield one_minus(expressed(1 - form, variable))
+    if 2 < len(form.generators) <= _MOST_GENERATORS and (is_tried or _collects_well(form.held)):
         yield _Collector({each.name for each in form.symbols}, None).form(form)
     if form.ratio is not None and variable in form.symbols and not form.atoms and form.size < 100:
         whole, fractions = partial_fractions(form.ratio, variable)
         terms = [whole, *(each.numerator / each.factor**each.multiplicity for each in fractions)]
         yield plus(expressed(Form.of(each), variable) for each in terms)
+
+
+def _letters(ratio: Ratio) -> int:
+    """A rough length of its factors, which is far quicker to find than their text."""
+    return sum(len(each.top) * len(each.ring.generators) for each, _ in ratio.factors()[1])
+
+
+def _letters_by(polynomial: Ratio, generator: Generator) -> int:
+    return sum(_letters(each) for each in polynomial.coefficients(generator) if each)
+
+
+def _collects_well(ratio: Ratio) -> bool:
+    """Whether the coefficients of some symbol fall into shorter factors."""
+    longest = max((each for each, _ in ratio.factors()[1]), key=lambda each: len(each.top))
+    generators = longest.ring.generators
+    return min(_letters_by(longest, each) for each in generators) < _PROMISING * len(longest.top) * (
+        len(generators) - 1
+    )
 
 
 def multiplied_out(value: Value, variable: Symbol) -> Node:
@@ -40,13 +63,9 @@ class _Collector(Writer):
     """Each polynomial is ordered by the symbol whose coefficients factor best, and so are they in turn."""
 
     def leader(self, polynomial: Ratio) -> Generator | None:
-        def cost(generator: Generator) -> int:
-            factors = (x for each in polynomial.coefficients(generator) if each for x, _ in each.factors()[1])
-            return sum(len(each.top) * len(each.ring.generators) for each in factors)
-
         if len(polynomial.top) < _SMALLEST_COLLECTED or len(polynomial.ring.generators) < 2:
             return super().leader(polynomial)
-        return super().leader(polynomial) or min(polynomial.ring.generators, key=cost)
+        return super().leader(polynomial) or min(polynomial.ring.generators, key=partial(_letters_by, polynomial))
 
 
 class _Expander(Writer):
