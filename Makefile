@@ -10,6 +10,7 @@ docs: .venv/installed-docs
 	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs . site
 
 test: .venv/installed-test
+	$(BIN)/python -m compileall -q symrel  # many tests start the command, and not every machine keeps bytecode
 	$(BIN)/pytest -n auto
 
 corpus: .venv/installed

@@ -74,7 +74,13 @@ def command(clock, *words, codes=(0,)):
 
 def load_symrel():
     """Imports are start-up, which is measured apart."""
-    for name in (*LIBRARIES, "symrel.api.system", "symrel.formats.openpsa.trees", "symrel.formats.prism.catalogue"):
+    for name in (
+        *LIBRARIES,
+        "symrel.api.study",
+        "symrel.api.system",
+        "symrel.formats.openpsa.trees",
+        "symrel.formats.prism.catalogue",
+    ):
         importlib.import_module(name)
     importlib.import_module("symrel").System(
         structure="A", components={"A": {"failure": "x", "repair": "y"}}
