@@ -141,7 +141,8 @@ def walk(node: Node) -> Iterator[Node]:
     while pending:
         current = pending.pop()
         yield current
-        pending.extend(reversed(current.children))
+        if current.children:
+            pending += current.children[::-1]
 
 
 def rewritten(node: Node, change: Callable[[Node], Node | None]) -> Node:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from fractions import Fraction
+from functools import lru_cache
 
 from symrel.algebra.forms.form import Form
 from symrel.algebra.forms.functions import IMAGINARY_UNIT, ROOT_OF_PI
@@ -397,6 +398,7 @@ def _reads_negative(polynomial: Ratio) -> bool:
     return bool(constant < 0 if has_constant else polynomial.top.leading_coefficient() < 0)
 
 
+@lru_cache(maxsize=4096)
 def _place_in_product(factor: tuple[Generator, int]) -> tuple[int, tuple[int, str]]:
     """Rates, which are mostly Greek, come first; then other letters; then times and functions."""
     generator = factor[0]
