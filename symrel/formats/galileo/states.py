@@ -49,7 +49,7 @@ class Due(NamedTuple):
 
 
 Step = tuple[Array, Ratio | Due | None, States]
-"""The columns that take it, what it is, and where it leads. None is the case that the `Due` before it does not happen."""
+"""The columns that take it, what it is, and where it leads. None is where the `Due` before it does not happen."""
 _OUTSIDE = -1
 
 
