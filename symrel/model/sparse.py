@@ -62,7 +62,7 @@ class Listed(Sequence[_Item]):
         return tuple(map(self._item, range(self._count)))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Arrays:
     moves: Sparse
     down: Array

@@ -23,6 +23,8 @@ from symrel.algebra.polynomials.ring import Polynomial
 
 FIRST_PRECISION = 128
 LAST_PRECISION = 1 << 14
+GUARD_BITS = 56
+"""A method with an error of its own aims at the working precision less this."""
 _LAST_PRECISION_OF_INTEGRALS = 1 << 9
 
 

@@ -54,6 +54,7 @@ class Aperiodic:
         model = compiled.model
         self.aged = [each for each in model.components if each.lifetime] if isinstance(model, Diagram) else []
         self._states = cache(state_probabilities)
+        self._system = cache(NumericSystem)
 
     def point(self, signal: Signal, time: Form | None) -> Result:
         compiled = self.compiled
@@ -79,7 +80,7 @@ class Aperiodic:
 
     def _large(self, until_down: bool, time: Form | None = None) -> NumericSystem | None:
         arrays = self.compiled.in_arrays(until_down) if time is None or time.number else None
-        return None if arrays is None else NumericSystem(arrays)
+        return None if arrays is None else self._system(arrays)
 
     def availability_curve(self) -> tuple[Survival, Result]:
         """The availability at all times, with the way it was found."""

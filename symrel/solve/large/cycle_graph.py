@@ -9,6 +9,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from symrel.model.sparse import Array, Sparse
+from symrel.solve.large.questions import classes_of
 
 
 class CycleGraph:
@@ -24,9 +25,7 @@ class CycleGraph:
             edges.append((jumps.sources + place * size, jumps.targets + following))
         sources, targets = map(np.concatenate, zip(*edges, strict=True))
         self._graph = sparse.csr_array((np.ones(len(sources)), (sources, targets)), shape=(size * (len(legs) + 1),) * 2)
-        count, self._labels = csgraph.connected_components(self._graph, connection="strong")
-        self._is_closed = np.ones(count, dtype=bool)
-        self._is_closed[self._labels[sources[self._labels[sources] != self._labels[targets]]]] = False
+        self._labels, self._is_closed = classes_of(self._graph)
 
     def starts_after(self, state: int) -> Array:
         """The states in which a cycle can start, if the first starts in that one."""

@@ -53,8 +53,8 @@ class Values:
     slack: Fraction = Fraction(0)
 
     @staticmethod
-    def of(rewards: Rewards) -> Values:
-        return Values(reals(rewards), np.array(list(map(bool, rewards))))
+    def of(rewards: Rewards, divisor: Fraction = Fraction(1)) -> Values:
+        return Values(reals(rewards, lambda each: each / divisor), np.array(list(map(bool, rewards))))
 
     @staticmethod
     def indicator(is_inside: Array) -> Values:
@@ -116,7 +116,7 @@ class Flow:
         return self._mixed(values, self._chances, self._outside)
 
     def earned(self, rewards: Rewards) -> Values:
-        per_step = replace(Values.of(rewards), floats=reals(rewards, lambda each: each / self._rate))
+        per_step = Values.of(rewards, self._rate)
         return self._mixed(per_step, self._tails, 3 * len(self._tails) * self._outside)
 
     def _mixed(self, values: Values, weights: Array, left_out: Fraction) -> Values:

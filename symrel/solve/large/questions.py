@@ -18,7 +18,7 @@ from flint import arb, ctx
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from symrel.algebra.numerics.balls import ball
+from symrel.algebra.numerics.balls import GUARD_BITS, ball
 from symrel.model.sparse import Array, Rewards, Sparse
 from symrel.solve.large.averages import Average, Balance, StalledError
 from symrel.solve.large.stepping import reward_over
@@ -33,9 +33,7 @@ def long_run(chain: Sparse, start: int, rewards: Rewards) -> Enclosure:
     chain, kept = _from(chain, start)
     whole, scale = _whole(rewards)
     whole = whole[kept]
-    count, labels = csgraph.connected_components(_graph(chain), connection="strong")
-    is_closed = np.ones(count, dtype=bool)
-    is_closed[labels[chain.sources[labels[chain.sources] != labels[chain.targets]]]] = False
+    labels, is_closed = classes_of(_graph(chain))
     is_alone = (np.bincount(labels) == 1)[labels] & is_closed[labels]
     classes = np.unique(labels[is_closed[labels] & ~is_alone])
     if len(classes) > _MOST_CLASSES:
@@ -91,6 +89,15 @@ def rates_into(chain: Sparse, goal: Collection[int]) -> Rewards:
     return totals(chain, ends[chain.targets] & ~ends[chain.sources])
 
 
+def classes_of(graph: Array) -> tuple[Array, Array]:
+    """Each node's communicating class, and for each class whether it is never left."""
+    count, labels = csgraph.connected_components(graph, connection="strong")
+    sources, targets = (labels[each] for each in graph.nonzero())
+    is_closed = np.ones(count, dtype=bool)
+    is_closed[sources[sources != targets]] = False
+    return labels, is_closed
+
+
 def mask(size: int, states: Collection[int]) -> Array:
     found = np.zeros(size, dtype=bool)
     found[np.fromiter(states, dtype=np.int64, count=len(states))] = True
@@ -135,7 +142,7 @@ def _average(balance: Balance, rewards: Array) -> Enclosure:
 
     def enclosure() -> arb:
         with contextlib.suppress(StalledError):  # the bounds that were reached still hold
-            average.narrow(max(ctx.prec - 56, _FIRST_BITS))
+            average.narrow(max(ctx.prec - GUARD_BITS, _FIRST_BITS))
         return ball(average.low).union(ball(average.high))
 
     return enclosure

@@ -15,7 +15,7 @@ from typing import Any, cast
 from flint import acb, arb, ctx, fmpq, fmpz
 
 from symrel.algebra.forms.form import Form
-from symrel.algebra.numerics.balls import certified, enclose
+from symrel.algebra.numerics.balls import GUARD_BITS, certified, enclose
 from symrel.algebra.polynomials.generators import Symbol
 from symrel.compiler.chains.markov import Markov
 from symrel.compiler.logic.structure import Module, Structure
@@ -26,7 +26,6 @@ from symrel.solve.structure.arithmetics import Balls, BallsAt, Circuits, Fractio
 _MOST_EXACT_CONSTANTS = 8
 """A polynomial in more constants, such as exponentials, is of less use than a certified number."""
 _MOST_ALWAYS_EXPANDED = 8
-_GUARD_BITS = 56
 _Pair = tuple[Any, Any]
 """The chance of being down, and the frequency of failing."""
 
@@ -69,7 +68,7 @@ class Combination(Stage):
             return acb(_pass(self.structure, self.at_level, BallsAt({variable: place}))[self.is_frequency])
 
         def value() -> arb:
-            goal = arb(2) ** (_GUARD_BITS - ctx.prec)
+            goal = arb(2) ** (GUARD_BITS - ctx.prec)
             return acb.integral(at, 0, enclose(length), rel_tol=goal, abs_tol=goal**8).real
 
         return certified(value) if self.is_frequency else length - certified(value)

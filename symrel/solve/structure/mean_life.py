@@ -15,12 +15,12 @@ from typing import Any, TypeVar, cast
 
 from flint import arb, arb_series, ctx, fmpq
 
-from symrel.algebra.numerics.balls import certified, enclose
+from symrel.algebra.numerics.balls import GUARD_BITS, certified, enclose
 from symrel.compiler.independent_parts import Parts, Switch
 from symrel.solve.steps import Result
 from symrel.solve.structure.combination import down_probability
 
-_GUARD_BITS, _FEWEST_BITS = 56, 24
+_FEWEST_BITS = 24
 _Time = TypeVar("_Time", arb, arb_series)
 
 
@@ -54,7 +54,7 @@ def _ends_down(parts: Parts, units: list[Switch]) -> bool:
 
 def _area(survival: Callable[[Any], Any], rates: list[arb]) -> arb:
     """Under a survival function that ends with the last of these rates."""
-    bits, whole = max(ctx.prec - _GUARD_BITS, _FEWEST_BITS), sum(rates, arb(0))
+    bits, whole = max(ctx.prec - GUARD_BITS, _FEWEST_BITS), sum(rates, arb(0))
     step, error = _step(len(rates), bits)
     series = survival(arb_series([0, 1]))
     order = series.prec
